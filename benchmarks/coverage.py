@@ -12,9 +12,9 @@ from scipy import stats
 import coretie
 from benchmarks import further_scenarios, scenarios
 from benchmarks.scenarios import FIELD
-from calibrate.fitting import FitOptions
-from coretie.data.gathering import Preparation
-from coretie.data.pooling import gather
+from calibrate.fit.fitting import FitOptions
+from coretie.samples.gathering import Preparation
+from coretie.samples.pooling import gather
 from transforms.kinds import find_kind
 
 SCENARIOS = scenarios.SCENARIOS | further_scenarios.SCENARIOS

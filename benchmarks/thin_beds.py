@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 
 import coretie
-from transforms import induction
 from transforms.arrays import Vector
+from transforms.equations import induction
 
 FOOT = 0.3048
 PAPER = {"rsh": 2.5, "rw": 0.32, "m": 1.8, "n": 1.9}  # deZabala and Gidman's case A

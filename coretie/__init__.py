@@ -27,8 +27,8 @@ __all__ = [
 # Loaded on first use, so that `coretie --help` does not wait for NumPy.
 _HOMES = {
     "InputError": "transforms.errors",
-    "Source": "coretie.data.source",
-    "Store": "calibrate.store",
+    "Source": "coretie.samples.source",
+    "Store": "calibrate.versions.store",
     "Transform": "transforms.record",
     "apply": "coretie.operations.applying",
     "compare": "coretie.operations.comparing",
@@ -44,8 +44,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from calibrate.store import Store
-    from coretie.data.source import Source
+    from calibrate.versions.store import Store
     from coretie.operations.applying import apply
     from coretie.operations.comparing import compare
     from coretie.operations.defining import define
@@ -57,6 +56,7 @@ if TYPE_CHECKING:
     from coretie.operations.ranking import rank
     from coretie.operations.verifying import verify
     from coretie.project.running import run
+    from coretie.samples.source import Source
     from transforms.errors import InputError
     from transforms.record import Transform
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import coretie
-from calibrate import database
-from calibrate.exchange import EXPORT_FORMAT
+from calibrate.versions import database
+from calibrate.versions.exchange import EXPORT_FORMAT
 from coretie import Store
 from coretie.project.schema import PROJECT_FORMAT
 
@@ -57,7 +57,7 @@ def test_a_migration_that_fails_changes_nothing(monkeypatch, step):
         raise OSError("no room")
 
     shutil.copyfile(sample := RELEASED / "store-1.db", "coretie.db")
-    monkeypatch.setattr(f"calibrate.database.{step}", fail)
+    monkeypatch.setattr(f"calibrate.versions.database.{step}", fail)
     with pytest.raises(OSError, match="no room"):
         coretie.define("land", {"c": 2}, name="c")
     assert Path("coretie.db").read_bytes() == sample.read_bytes()

@@ -3,29 +3,50 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
+
+from transforms.notes import ERROR, Count, Note, Piece, Wording, as_flag, composed
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the way out."""
+    """Input that cannot be used. The message names the cause and the way out; `note` holds them as data.
+
+    The fact `given` is the word or value of the user's that is at fault.
+    """
+
+    note: Note
+    wording: Wording
+
+    def __init__(self, *pieces: Piece, code: str | None = None, **facts: Any) -> None:
+        self.note = composed(code, ERROR, pieces, facts)
+        self.wording = as_flag  # until a front end puts in its own
+        super().__init__(self.note.text)
+
+    def __str__(self) -> str:
+        return self.note.worded(self.wording)
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
     words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most} more"
+    return ", ".join(words)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return str(Count(count, noun))
 
 
-def unknown(what: str, word: str, known: Iterable[str]) -> InputError:
+def unknown(what: str, word: str, known: Iterable[str], of: str = "") -> InputError:
     """The error for a word that is not among the known ones, with the nearest as a suggestion."""
     options = {option.casefold(): option for option in known}
     wanted = word.casefold()
     close = get_close_matches(wanted, options, n=1) or [key for key in options if len(wanted) > 2 and wanted in key]
+    code = "unknown-" + what.lower().replace(" ", "-")
+    start = f"unknown {what} of {of} '{word}'." if of else f"unknown {what} '{word}'."
     if close:
-        return InputError(f"unknown {what} '{word}'. Did you mean '{options[close[0]]}'?")
-    return InputError(f"unknown {what} '{word}'. Known: {listing(options.values(), 30) or 'none'}.")
+        return InputError(f"{start} Did you mean '{options[close[0]]}'?", code=code, given=word, near=options[close[0]])
+    return InputError(f"{start} Known: {listing(options.values(), 30) or 'none'}.", code=code, given=word)
 
 
 @contextmanager
@@ -35,5 +56,7 @@ def needs_extra(extra: str, purpose: str) -> Iterator[None]:
         yield
     except ImportError as error:
         raise InputError(
-            f"{purpose} needs {error.name}: pip install {error.name}, or coretie's extra [{extra}]"
+            f"{purpose} needs {error.name}: pip install {error.name}, or coretie's extra [{extra}]",
+            code="extra-not-installed",
+            extra=extra,
         ) from None

@@ -5,23 +5,26 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from transforms import units
-from transforms.arrays import Array, Values, Vector, number, plain
+from transforms.arrays import Array, Values, Vector, number, plain, relabelled
 from transforms.errors import InputError, unknown
+from transforms.history import Entry, stored_reason, stored_step
 from transforms.kinds import find_kind
-from transforms.model import Kind, Model
+from transforms.kinds.model import Kind, Model
+from transforms.notes import Note, listed, texts_of, warning
 from transforms.roles import role
 from transforms.version import VERSION
 
 ALL = "all"  # the only group of a transform that is not fitted by zone or rock type
 NAN = math.nan
+TEXT_ONLY = "stored-warning"
 
 
 @dataclass(frozen=True)
@@ -89,13 +92,21 @@ class Transform:
     created: str = ""
     note: str = ""
     product_version: str = VERSION
+    notes: Sequence[Note] = ()  # kept beside the stored record; `warnings` holds their texts
+
+    def __post_init__(self) -> None:
+        if self.notes:
+            object.__setattr__(self, "warnings", texts_of(self.notes))
+        else:
+            # Of a version that was saved without notes, only the texts are known.
+            object.__setattr__(self, "notes", [warning(TEXT_ONLY, text) for text in self.warnings])
 
     def __repr__(self) -> str:
         return f"<Transform {self.ref}: {self.kind}, { ({name: group.values for name, group in self.groups.items()}) }>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Worker processes get the data, without the cached equations."""
-        return Transform.from_dict, (self.to_dict(),)
+        return Transform.from_record, (self.to_record(), [note.to_record() for note in self.notes])
 
     @property
     def ref(self) -> str:
@@ -130,6 +141,13 @@ class Transform:
         return [*self.model.inputs, *["tension"] * (self.has_pressure and math.isfinite(self.tension))]
 
     @property
+    def gives_groups_of(self) -> str:
+        """The column whose classes it predicts; '' for a transform that predicts a quantity."""
+        if not self.declaration.nature.target_is_group:
+            return ""
+        return str(self.inputs.get("y", {}).get("column", "y"))
+
+    @property
     def class_numbers(self) -> dict[str, float]:
         """What a classifier's curve reads for each class: its name if all are numbers, or else its place."""
         are_numbers = all(re.fullmatch(r"-?\d+(\.\d+)?", name) for name in self.groups)
@@ -139,7 +157,7 @@ class Transform:
     def fingerprint(self) -> str:
         """Equal for identical fits, whoever saved them, whenever and under whatever name."""
         history = {"name", "version", "parent", "author", "created", "note", "product_version", "warnings"}
-        content = {key: value for key, value in self.to_dict().items() if key not in history}
+        content = {key: value for key, value in self.to_record().items() if key not in history}
         # 5 and 5.0 are one number, and an empty field is no field, so that one added later changes no fingerprint.
         canonical = json.loads(json.dumps(content), parse_int=float, object_hook=_without_empty)
         return hashlib.sha256(json.dumps(canonical, sort_keys=True).encode()).hexdigest()
@@ -149,7 +167,7 @@ class Transform:
         if name is None and len(self.groups) == 1:
             return next(iter(self.groups.values()))
         if name is None or name not in self.groups:
-            raise unknown(f"group of {self.ref}", str(name), self.groups)
+            raise unknown("group", str(name), self.groups, of=self.ref)
         return self.groups[name]
 
     def unit_size(self, name: str) -> float:
@@ -174,23 +192,46 @@ class Transform:
         listed = Counter(filter(None, self.samples.get("reason", [])))
         return dict((listed + Counter(self.options.get("unlisted", {}))).most_common())
 
+    @cached_property
+    def causes(self) -> Vector:
+        """For each sample, the code of its reason to be left out; '' for one that is used."""
+        return causes_of(self.samples.get("reason", []))
+
+    @property
+    def steps(self) -> list[Entry]:
+        """`preparation`, as records."""
+        return [stored_step(text) for text in self.preparation]
+
     def sample_values(self, rows: Vector) -> dict[str, Vector]:
         return {name: self.sample_column(name)[rows] for name in self.model.roles}
 
+    def to_record(self) -> dict[str, Any]:
+        """Plain data, as stored and exported."""
+        return {entry.name: plain(getattr(self, entry.name)) for entry in fields(self) if entry.name != "notes"}
+
     def to_dict(self) -> dict[str, Any]:
-        """Plain data, as stored, exported and printed by `--json`."""
-        result: dict[str, Any] = plain(self)
-        return result
+        """The record as `--json` prints it, with its notes, steps and reasons as records too."""
+        left_out = [stored_reason(text).to_dict() | {"rows": count} for text, count in self.left_out.items()]
+        steps = [step.to_dict() for step in self.steps]
+        return self.to_record() | {"steps": steps, "left_out": left_out, "notes": plain(listed(self.notes))}
+
+    @classmethod
+    def from_record(cls, data: Mapping[str, Any], notes: Sequence[Mapping[str, Any]] = ()) -> "Transform":
+        try:
+            groups = {name: Group.from_dict(group) for name, group in data["groups"].items()}
+            read = {"groups": groups, "tension": number(data["tension"]), "notes": list(map(Note.from_record, notes))}
+            transform = cls(**{**data, **read})
+            transform._check()
+        except (KeyError, TypeError, AttributeError, ValueError) as error:
+            problem = f"not a valid transform: {type(error).__name__}: {error}"
+            raise InputError(problem, code="invalid-transform") from error
+        return transform
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Transform":
-        try:
-            groups = {name: Group.from_dict(group) for name, group in data["groups"].items()}
-            transform = cls(**{**data, "groups": groups, "tension": number(data["tension"])})
-            transform._check()
-        except (KeyError, TypeError, AttributeError, ValueError) as error:
-            raise InputError(f"not a valid transform: {type(error).__name__}: {error}") from error
-        return transform
+        """The inverse of `to_dict`; its notes' remedies are then part of their text."""
+        record = {key: value for key, value in data.items() if key not in ("steps", "left_out", "notes")}
+        return cls.from_record(record, [note | {"parts": [note["text"]]} for note in data.get("notes", ())])
 
     def _check(self) -> None:
         names = self.model.names
@@ -203,6 +244,11 @@ class Transform:
                 raise ValueError(f"the parameters of {self.kind} are {', '.join(names)}, in this order")
             if group.covariance is not None and np.array(group.covariance, float).shape != (len(names), len(names)):
                 raise ValueError("the covariance does not match the parameters")
+
+
+def causes_of(reasons: Sequence[str]) -> Vector:
+    codes = {text: stored_reason(text).code for text in set(reasons)}
+    return relabelled(reasons, codes | {"": ""})
 
 
 def _without_empty(entries: dict[str, Any]) -> dict[str, Any]:

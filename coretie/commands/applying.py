@@ -9,10 +9,10 @@ import coretie
 from coretie import plots
 from coretie.commands import arguments
 from coretie.commands.output import emit, plot_if_asked, progress_bar, say
-from coretie.data.source import as_source
 from coretie.operations.applying import apply_options, run_batch
 from coretie.present.blocks import Block, Warnings
 from coretie.present.wells import applied_blocks, batch_blocks
+from coretie.samples.source import as_source
 from transforms.errors import InputError, counted
 
 MOST_IN_FULL = 5  # files

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from coretie.data.source import Source
-from coretie.data.well_names import well_key
 from coretie.files.reading import read_table
+from coretie.samples.source import Source
+from coretie.samples.well_names import well_key
 from transforms.errors import InputError
 from transforms.units import parse_quantity
 

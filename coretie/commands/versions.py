@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 import coretie
-from calibrate.store import DEFAULT_STORE, Store
+from calibrate.versions.store import DEFAULT_STORE, Store
 from coretie.commands.output import emit, plot_if_asked, say
 from coretie.present.blocks import Grid, Text, Warnings
 from transforms.errors import InputError, listing
@@ -84,7 +84,7 @@ def import_versions(args: Namespace) -> None:
     if bool(args.file) == bool(args.paper) or (args.paper and args.name):
         raise InputError("give either a FILE, or --paper without --name")
     if args.paper:
-        from calibrate.exchange import Imported
+        from calibrate.versions.exchange import Imported
         from coretie.project.papers import import_papers
 
         imported = Imported(import_papers(_store(args), args.paper), [])
@@ -108,7 +108,7 @@ def verify(args: Namespace) -> int:
 
 
 def _salvage(args: Namespace) -> int:
-    from calibrate.exchange import salvaged, unpack
+    from calibrate.versions.exchange import salvaged, unpack
 
     if args.files or Path(args.salvage).exists():
         raise InputError("--salvage takes the name of a store that does not exist yet, and no other files")

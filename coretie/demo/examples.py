@@ -3,7 +3,7 @@
 import numpy as np
 
 from coretie.demo.writing import csv_text, las_text
-from transforms import induction
+from transforms.equations import induction
 from transforms.units import FOOT
 
 

@@ -4,7 +4,7 @@ import keyword
 import re
 
 from coretie.exports.formula import Formula
-from transforms.terms import Dialect, Term
+from transforms.equations.terms import Dialect, Term
 
 _FUNCTIONS = {"exp": "Exp", "log": "Ln", "log10": "Log", "sqrt": "Sqrt", "tanh": "Tanh"}
 _PETREL = Dialect(

@@ -7,15 +7,16 @@ from functools import reduce
 
 import numpy as np
 
-from coretie.data.constants import constants
-from coretie.data.source import SettingValues
+from coretie.samples.constants import constants
+from coretie.samples.source import SettingValues
 from transforms.arrays import Array, Values
+from transforms.chain.prediction import into_equation, is_beyond, is_water, out_of_equation
+from transforms.chain.transform_steps import unknown_fluids
 from transforms.equations.capillary import buoyancy_pressure
 from transforms.errors import InputError, listing
-from transforms.prediction import into_equation, is_beyond, is_water, out_of_equation
+from transforms.kinds import natures
 from transforms.record import Group, Transform
 from transforms.roles import role
-from transforms.transform_steps import unknown_fluids
 from transforms.version import VERSION
 
 
@@ -26,7 +27,7 @@ class Formula:
 
     @classmethod
     def of(cls, transform: Transform, settings: SettingValues) -> "Formula":
-        if transform.declaration.is_classifier:
+        if not transform.declaration.can(natures.WRITE_OUT):
             raise InputError(f"{transform.ref} chooses a class, and is not one equation; export it as json")
         needed = transform.needs
         found = constants(settings, [*needed, *["drho"] * bool({"pc", "height"} & set(needed))])

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coretie.data.constants import constants
-from coretie.data.source import SettingValues
 from coretie.exports.formula import Formula
+from coretie.samples.constants import constants
+from coretie.samples.source import SettingValues
 from transforms import units
 from transforms.arrays import Vector
 from transforms.equations.capillary import buoyancy_pressure

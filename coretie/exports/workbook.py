@@ -6,8 +6,8 @@ from typing import Any
 
 from coretie.exports.formula import Formula
 from coretie.files.records import CellFormula, workbook_bytes
+from transforms.equations.terms import Dialect, Term
 from transforms.record import Group, Transform
-from transforms.terms import Dialect, Term
 
 EMPTY_ROWS = 20  # for each group
 _FACTOR = "factor on the result"

@@ -151,12 +151,12 @@ def _with_code_warning(column: Column, lines: Vector) -> Column:
         )
     if column.limits is not None:
         warnings.append(f"{column.name}: {counted(int(np.isfinite(column.limits).sum()), 'value')} below detection")
-    return replace(column, warnings=tuple(warnings))
+    return replace(column, notes=tuple(warnings))
 
 
 def without_nulls(column: Column, declared: float = np.nan) -> Column:
     """Blanks the declared null and the usual ones, unless one lies among the readings, as a subsea depth may."""
-    values, warnings = column.values, list(column.warnings)
+    values, warnings = column.values, list(column.notes)
     null = values == declared
     usual = (np.abs(values) >= 999) & ~null
     usual[usual] = (values[usual, None] == USUAL_NULLS).any(axis=1)
@@ -169,7 +169,7 @@ def without_nulls(column: Column, declared: float = np.nan) -> Column:
                 f"{column.name}: {value:g} is not declared as the null, but is read as missing "
                 f"({counted(int(here.sum()), 'time')})"
             )
-    return replace(blanked(column, null), warnings=tuple(warnings))
+    return replace(blanked(column, null), notes=tuple(warnings))
 
 
 def blanked(column: Column, rows: Vector) -> Column:

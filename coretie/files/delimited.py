@@ -36,7 +36,7 @@ def regular_table(name: str, text: str, decimal: str | None, skipped: int = 0) -
     except InputError:
         return None
     mark, first = _MARKS.get(head.reading["separator"]), int(head.lines[0])
-    if not mark or head.warnings or "layout" in head.reading:
+    if not mark or head.notes or "layout" in head.reading:
         return None
     body = "\n".join([*lines[first - 1 :], rest]).rstrip("\n") + "\n"
     blocks = packed.split(body.encode(), len(head.columns), mark) if mark == "," or "," not in body else None

@@ -63,11 +63,11 @@ def _table(name: str, frame_name: str, logical: Any, frame: Any) -> Table:
 
 
 def _with_sound_index(table: Table) -> Table:
-    index, warnings = table.columns[0], list(table.warnings)
+    index, warnings = table.columns[0], list(table.notes)
     if not (known := np.flatnonzero(np.isfinite(index.values))).size:
         raise InputError(f"its index {index.name} holds no values")
     if len(known) < len(table):
         warnings.append(f"left out, since {index.name} is absent there: {counted(len(table) - len(known), 'row')}")
     if (turns := steps_onward(index.values[known]) <= 0).any():
         warnings.append(f"{index.name} repeats or turns back in row {known[1:][turns][0] + 1}")
-    return replace(table.take(known), warnings=warnings)
+    return replace(table.take(known), notes=warnings)

@@ -146,7 +146,7 @@ def _column(place: int, item: Item, texts: Sequence[str], lines: np.ndarray, nul
     name = item.name or f"UNNAMED{place + 1}"
     column = cells.read_column(name, item.unit, texts, lines, set(), grouping=False)
     is_string = place > 0 and re.search(r"\{\s*S\d*\s*\}", item.description)
-    if is_string or column.is_text or column.warnings or (null and np.isnan(_number(null))):
+    if is_string or column.is_text or column.notes or (null and np.isnan(_number(null))):
         # Nulls among words must not make the curve seem one of numbers.
         nulls = {text for text in set(texts) if text == null or (place and _number(text) == _number(null))}
         texts = ["" if text in nulls else text for text in texts]
@@ -174,7 +174,7 @@ def _index(column: Column, header: Header, lines: np.ndarray, wrapped: bool, war
     sizes = {units.find_factor(unit, "length") for unit in (column.unit, start.unit if start else "")} - {None}
     if start and len(sizes) > 1:
         problem = f"{name} is in {column.unit} but STRT is in {start.unit}"
-        return replace(column, unit_problem=problem, warnings=(*column.warnings, problem))
+        return replace(column, unit_problem=problem, notes=(*column.notes, problem))
     for key, row in (("STRT", 0), ("STOP", -1)):
         stated = _number(header.value("W", key))
         if abs(stated - depth[row]) > 0.051 + 1e-6 * abs(stated):

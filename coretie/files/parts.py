@@ -77,7 +77,7 @@ class Parts:
         text, _, warnings = decode(content, self.encoding)
         sizes.check_text(text)
         table = read_delimited(self.path.name, text, decimal, before)
-        return replace(table, warnings=[*warnings, *table.warnings])
+        return replace(table, notes=[*warnings, *table.notes])
 
     def overview(self) -> tuple[Table, int]:
         """Rows from all over the file, with every label among them; and the number of parts.
@@ -95,7 +95,7 @@ class Parts:
         columns = [_stacked(own, own[0].name in as_text) for own in zip(*(part.columns for part in taken), strict=True)]
         lines = np.concatenate([part.lines for part in taken])
         source = {"file": self.path.name, "sha256": file_digest(self.path)}
-        return replace(taken[0], columns=columns, lines=lines, warnings=(), sources=[source]), len(taken)
+        return replace(taken[0], columns=columns, lines=lines, notes=(), sources=[source]), len(taken)
 
 
 def file_digest(path: Path) -> str:
@@ -124,5 +124,5 @@ def _stacked(parts: Sequence[Column], as_text: bool) -> Column:
         unit=max(part.unit for part in parts),
         problem=next((part.problem for part in parts if part.problem), ""),
         limits=np.full(sum(len(part.values) for part in parts), np.nan) if as_text else None,
-        warnings=(),
+        notes=(),
     )

@@ -54,7 +54,7 @@ def _found(path: Path) -> list[Made]:
 
 
 def _of_versions(exported: dict[str, Any]) -> list[Made]:
-    found, stated = [Transform.from_dict(own) for own in exported["transforms"]], exported["fingerprints"]
+    found, stated = [Transform.from_record(own) for own in exported["transforms"]], exported["fingerprints"]
     uses = [_use(own.ref, fingerprint) for own, fingerprint in zip(found, stated, strict=True)]
     is_edited = [own.fingerprint for own in found] != stated
     return [{"coretie": found[-1].product_version, "transforms": uses, "is_edited": is_edited}]

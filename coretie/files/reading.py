@@ -75,7 +75,7 @@ def _parse(path: Path, content: bytes, sheet: str | None, decimal: str | None, e
         raise InputError("it is not a LAS file: it has no ~Version, ~Well or ~Curve section")
     else:
         table = read_delimited(path.name, text, decimal)
-    return replace(table, reading={"encoding": encoding, **table.reading}, warnings=[*warnings, *table.warnings])
+    return replace(table, reading={"encoding": encoding, **table.reading}, notes=[*warnings, *table.notes])
 
 
 # Tops, surveys and logs serve many wells and fits. The content is part of the key, so an edited file is read anew.

@@ -24,7 +24,7 @@ class Column:
     description: str = ""
     heading: str = ""  # the header cell as written, unit and all
     limits: Vector | None = None  # the detection limit, for cells such as "<0.01"
-    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     problem: str = ""  # why its numbers cannot be used as they stand
     unit_problem: str = ""  # the same for its unit
 
@@ -76,7 +76,7 @@ class Table:
     indexed: bool = False  # a log: the first column is its index
     not_data: Mapping[int, str] = field(default_factory=dict)  # rows such as an average, and what they are
     reading: Mapping[str, str] = field(default_factory=dict)  # how the file was understood
-    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
     header: Header | None = None
     sources: Sequence[dict[str, str]] = ()  # file names and checksums
     as_stored: Mapping[Column, Any] = field(default_factory=dict)  # Parquet's own arrays, to be written back
@@ -115,7 +115,7 @@ def told_apart(columns: Sequence[Column]) -> list[Column]:
         if counts[name := column.name] > 1:
             seen[name] += 1
             warning = (f"{counts[name]} columns are named {name}; they go by {name}:1, {name}:2",) * (seen[name] == 1)
-            column = replace(column, name=f"{name}:{seen[name]}", warnings=column.warnings + warning)
+            column = replace(column, name=f"{name}:{seen[name]}", notes=column.notes + warning)
         named.append(column)
     return named
 

@@ -65,7 +65,7 @@ def _csv_rows(table: Table) -> bytes:
     if blocks and len(blocks) > 1:
         return delimited(blocks, ",")
     cells = [
-        as_text(own.text()) if own.is_text or own.problem or own.warnings or table.not_data else own.text()
+        as_text(own.text()) if own.is_text or own.problem or own.notes or table.not_data else own.text()
         for own in table.columns
     ]
     return csv_text(zip(*cells, strict=True)).encode()

@@ -8,23 +8,23 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from coretie.data.source import ColumnNames, Data, SettingValues, Source, as_list, as_source
+from coretie.batch.cases import parse_cases
+from coretie.batch.options import ApplyOptions
+from coretie.batch.outputs import output_paths, paths_in
+from coretie.batch.receipts import code_digest, receipt_path
+from coretie.batch.result import FileResult, warnings_of, wells_told_apart
+from coretie.batch.summaries import ShownUnits, summary_rows, tornado_rows
+from coretie.batch.tables import write_tables
+from coretie.batch.tasks import Failure, Outcome, Task
+from coretie.batch.workers import on_this_machine
 from coretie.files.frames import to_frame
 from coretie.files.whole import remove_leftovers
 from coretie.files.writing import beside
 from coretie.operations.references import References, StoreLike, as_store, uses_of
-from coretie.wells.cases import parse_cases
-from coretie.wells.options import ApplyOptions
-from coretie.wells.outputs import output_paths, paths_in
-from coretie.wells.receipts import code_digest, receipt_path
-from coretie.wells.result import FileResult, warnings_of, wells_told_apart
-from coretie.wells.summaries import ShownUnits, summary_rows, tornado_rows
-from coretie.wells.tables import write_tables
-from coretie.wells.tasks import Failure, Outcome, Task
-from coretie.wells.workers import on_this_machine
+from coretie.samples.source import ColumnNames, Data, SettingValues, Source, as_list, as_source
 from transforms.arrays import plain
 from transforms.errors import InputError, listing
-from transforms.propagation import check_realizations
+from transforms.volumetrics.propagation import check_realizations
 
 Progress = Callable[[float, int, str], None]  # files done, files in all, and the latest one
 
@@ -179,7 +179,7 @@ def run_batch(
     tasks = [Task(source, options, path, keep, force, code) for source, path in zip(sources, paths, strict=True)]
     names = _names(sources)
     if scheduler:
-        from coretie.wells.cluster import on_cluster
+        from coretie.batch.cluster import on_cluster
 
         coming = on_cluster(tasks, scheduler)
     else:

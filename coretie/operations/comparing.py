@@ -6,17 +6,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from calibrate.comparison import Comparison
-from coretie.data.plan import Use
-from coretie.data.source import ColumnNames, Data, SettingValues, as_list, as_source
+from calibrate.versions.comparison import Comparison
+from coretie.batch.differences import Differences, Swap, differences
+from coretie.batch.outputs import output_paths, refuse_overwriting
+from coretie.batch.result import warnings_of
 from coretie.files.records import write_records
 from coretie.files.writing import write_table
 from coretie.operations.applying import apply_options
 from coretie.operations.references import References, StoreLike, as_store, uses_of
 from coretie.operations.verdict import verdict
-from coretie.wells.differences import Differences, Swap, differences
-from coretie.wells.outputs import output_paths, refuse_overwriting
-from coretie.wells.result import warnings_of
+from coretie.samples.plan import Use
+from coretie.samples.source import ColumnNames, Data, SettingValues, as_list, as_source
 from transforms.arrays import plain
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from calibrate.defining import define_transform
-from coretie.data.columns import by_role
-from coretie.data.constants import constants
-from coretie.data.source import SettingValues
+from calibrate.fit.defining import define_transform
 from coretie.operations.references import StoreLike, as_store
+from coretie.samples.columns import by_role
+from coretie.samples.constants import constants
+from coretie.samples.source import SettingValues
 from transforms.errors import InputError
 from transforms.kinds import find_kind
 from transforms.record import Transform

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from calibrate.exchange import packed
-from calibrate.store import Store
-from coretie.data.source import SettingValues
+from calibrate.versions.exchange import packed
+from calibrate.versions.store import Store
 from coretie.exports.code import petrel_text, python_text
 from coretie.exports.formula import Formula
 from coretie.exports.saturation_tables import saturation_tables
@@ -14,6 +13,7 @@ from coretie.exports.workbook import workbook
 from coretie.files.records import json_text
 from coretie.files.whole import write_whole
 from coretie.operations.references import StoreLike, as_store
+from coretie.samples.source import SettingValues
 from transforms.errors import InputError, unknown
 from transforms.record import Transform
 

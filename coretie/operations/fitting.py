@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from calibrate.fitting import FitOptions
-from calibrate.store import check_name
-from coretie.data.gathering import Preparation
-from coretie.data.pooling import gather
-from coretie.data.source import ColumnNames, Data, SettingValues, as_list, as_source
+from calibrate.fit.fitting import FitOptions
+from calibrate.versions.store import check_name
 from coretie.operations.references import References, StoreLike, as_store, uses_of
+from coretie.samples.gathering import Preparation
+from coretie.samples.pooling import gather
+from coretie.samples.source import ColumnNames, Data, SettingValues, as_list, as_source
 from transforms.kinds import find_kind
 from transforms.record import Transform
 

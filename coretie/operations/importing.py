@@ -4,7 +4,7 @@ import json
 from os import PathLike
 from pathlib import Path
 
-from calibrate.exchange import Imported, Parcel, unpack
+from calibrate.versions.exchange import Imported, Parcel, unpack
 from coretie.files.reading import read_bytes
 from coretie.files.text import decode
 from coretie.operations.references import StoreLike, as_store

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from coretie.data.dataset import Dataset
-from coretie.data.source import ColumnNames, Data, SettingValues, as_source
 from coretie.files.naming import usual_role
 from coretie.files.table import Column, base_name
+from coretie.samples.dataset import Dataset
+from coretie.samples.source import ColumnNames, Data, SettingValues, as_source
 from transforms.arrays import distinct, plain
 from transforms.errors import InputError
 from transforms.roles import role
@@ -20,7 +20,7 @@ def inspect(data: Data, *, columns: ColumnNames | None = None, settings: Setting
     """
     dataset = Dataset(as_source(data, columns, settings))
     table, notes = dataset.table, dataset.notes
-    notes.add(*(f"{table.name}: {text}" for column in table.columns for text in column.warnings))
+    notes.add(*(f"{table.name}: {text}" for column in table.columns for text in column.notes))
     notes.add(*(f"{table.name}: {c.name}: {c.problem}" for c in table.columns if c.problem and not c.is_text))
     roles = {}
     usual = (usual_role(base_name(column)) for column in table.columns)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calibrate.depth_match import WINDOW
-from coretie.data.dataset import Dataset
-from coretie.data.settings import length
-from coretie.data.shifting import Matching, match_wells
-from coretie.data.source import ColumnNames, Data, SettingValues, as_source
+from calibrate.prepare.depth_shifts import WINDOW
+from coretie.samples.dataset import Dataset
+from coretie.samples.settings import length
+from coretie.samples.shifting import Matching, match_wells
+from coretie.samples.source import ColumnNames, Data, SettingValues, as_source
 from transforms.arrays import plain
 from transforms.errors import InputError
 

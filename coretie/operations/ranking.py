@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.fitting import FitOptions
-from calibrate.ranking import Candidate, held_out_scores
-from calibrate.scores import is_scored_in_decades
-from calibrate.store import check_name
-from coretie.data.columns import Notes
-from coretie.data.dataset import Dataset
-from coretie.data.gathering import Preparation
-from coretie.data.plan import Plan
-from coretie.data.pooling import Gathered, gather
-from coretie.data.source import ColumnNames, Data, SettingValues, Source, as_list, as_source
+from calibrate.fit.fitting import FitOptions
+from calibrate.fit.ranking import Candidate, held_out_scores
+from calibrate.fit.scores import is_scored_in_decades
+from calibrate.versions.store import check_name
 from coretie.operations.references import References, StoreLike, as_store, uses_of
+from coretie.samples.columns import Notes
+from coretie.samples.dataset import Dataset
+from coretie.samples.gathering import Preparation
+from coretie.samples.plan import Plan
+from coretie.samples.pooling import Gathered, gather
+from coretie.samples.source import ColumnNames, Data, SettingValues, Source, as_list, as_source
+from transforms.chain.steps import Step
 from transforms.curves import CURVES
 from transforms.errors import InputError
 from transforms.kinds import find_kind
-from transforms.model import Kind, Model
+from transforms.kinds.model import Kind, Model
 from transforms.record import Transform
-from transforms.steps import Step
 
 MOST_PREDICTORS = 5  # of a regression, whose every subset is tried
 TIE = 0.05  # held-out errors this close are not told apart by a few hundred plugs

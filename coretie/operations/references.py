@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from os import PathLike
 from typing import TypeAlias
 
-from calibrate.store import DEFAULT_STORE, Store
-from coretie.data.plan import Use
-from coretie.data.source import as_list
+from calibrate.versions.store import DEFAULT_STORE, Store
+from coretie.samples.plan import Use
+from coretie.samples.source import as_list
 from transforms.errors import InputError
 from transforms.record import Transform
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from calibrate.comparison import Comparison
+from calibrate.versions.comparison import Comparison
 from coretie.digits import number
 from transforms.errors import counted, listing
 from transforms.roles import role

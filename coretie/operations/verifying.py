@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from calibrate import rows
-from calibrate.refitting import refit_differences
-from calibrate.store import Store
-from coretie.data.source import PathName, as_list
+from calibrate.versions import rows
+from calibrate.versions.refitting import refit_differences
+from calibrate.versions.store import Store
 from coretie.files.provenance import Made, read_provenance
 from coretie.operations.references import StoreLike, as_store
+from coretie.samples.source import PathName, as_list
 from transforms.errors import InputError
 
 Known = dict[str, tuple[dict[int, str], dict[str, int]]]  # each name's fingerprints and labels

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calibrate.comparison import Comparison
-from calibrate.scores import is_scored_in_decades
+from calibrate.fit.scores import is_scored_in_decades
+from calibrate.versions.comparison import Comparison
 from coretie.plots.fit_axes import FitAxes
 from coretie.plots.panels import panels
 from coretie.plots.style import BLUE, COLOURS, GREEN, GREY, INK, PINK, RED, legend, log_scale, new_figure

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from coretie.plots.style import log_scale
 from transforms import units
 from transforms.arrays import Values, Vector
-from transforms.bands import bands
-from transforms.model import Axis
+from transforms.kinds.model import Axis
 from transforms.record import Group, Transform
 from transforms.roles import role
+from transforms.uncertainty.bands import bands
 
 
 @dataclass(frozen=True)

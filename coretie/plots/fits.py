@@ -19,7 +19,7 @@ from transforms.record import Group, Transform
 def crossplot(transform: Transform) -> Figure:
     if not transform.samples:
         raise InputError(f"{transform.ref} has no samples to plot, since its coefficients were given")
-    if transform.declaration.is_classifier:
+    if transform.gives_groups_of:
         return class_plot(transform)
     if len(transform.groups) > len(COLOURS):
         return panels([transform])

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from coretie.batch.tracks import Tracks
 from coretie.plots.style import BLUE, COLOURS, GREEN, GREY, INK, RED, SKY, new_figure
-from coretie.wells.tracks import Tracks
 from transforms import units
 from transforms.arrays import Vector
 from transforms.curves import CURVES, SW_CURVES

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calibrate.log_tie import log_at
-from coretie.data.shifting import Matching
+from calibrate.prepare.log_tie import log_at
 from coretie.operations.matching import Matched
 from coretie.plots.style import BLUE, INK, RED, new_figure
+from coretie.samples.shifting import Matching
 from transforms import units
 
 PER_ROW = 4

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from calibrate.comparison import Comparison
+from calibrate.versions.comparison import Comparison
 from coretie import plots
 from coretie.digits import NONE, fixed, number, plus_minus
 from coretie.operations.comparing import Compared

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from calibrate.estimators import ESTIMATORS
+from calibrate.fit.estimators import ESTIMATORS
 from coretie import plots
 from coretie.digits import fixed, number, percent, plus_minus
 from coretie.present.blocks import Block, Grid, Heading, Picture, Text, Warnings, facts, without_empty_columns
@@ -30,9 +30,9 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
     yield Heading(f"{transform.ref}: {title}" if transform.name else f"{title} (not stored)", 3)
     yield _facts(transform)
     if transform.samples:
-        yield Picture(lambda: plots.crossplot(transform), _CLASSES if transform.declaration.is_classifier else _BANDS)
+        yield Picture(lambda: plots.crossplot(transform), _CLASSES if transform.gives_groups_of else _BANDS)
     yield _coefficients(transform)
-    yield _classes(transform) if transform.declaration.is_classifier else _quality(transform)
+    yield _classes(transform) if transform.gives_groups_of else _quality(transform)
     yield from _details(transform)
     yield _plugs(transform)
     yield Grid(("Rows", "Left out because"), [(str(count), reason) for reason, count in transform.left_out.items()])
@@ -113,7 +113,7 @@ def _coefficients(transform: Transform) -> Grid:
         for label, entry in group.details.get("derived", {}).items()
     ]
     header = (transform.by or "", "Parameter", "Value", "Std. error", "95% interval", "Deviation between samples", "")
-    is_detail = transform.declaration.is_classifier
+    is_detail = bool(transform.gives_groups_of)
     return without_empty_columns(Grid(header, rows, "Each class's coefficients" * is_detail, is_detail))
 
 

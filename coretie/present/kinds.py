@@ -6,7 +6,7 @@ from typing import Any
 from coretie.present.blocks import Block, Grid, Heading, facts
 from transforms.arrays import plain
 from transforms.kinds import KINDS
-from transforms.model import Kind
+from transforms.kinds.model import Kind
 from transforms.roles import ROLES, role
 
 

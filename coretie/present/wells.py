@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 from coretie import plots
+from coretie.batch.result import FileResult
+from coretie.batch.zones import BEST
 from coretie.digits import fixed, number
 from coretie.operations.applying import Applied
 from coretie.present.blocks import Block, Grid, Heading, Picture, Warnings, facts, without_empty_columns
-from coretie.wells.result import FileResult
-from coretie.wells.zones import BEST
 from transforms.errors import listing
 
 Rows = Sequence[Mapping[str, Any]]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from calibrate.store import Store, check_name
+from calibrate.versions.store import Store, check_name
 from coretie.operations.applying import Applied, apply_options, run_batch
 from coretie.operations.comparing import Compared, compare
 from coretie.operations.defining import define

@@ -10,13 +10,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from coretie.data.columns import Columns, Notes, by_role
-from coretie.data.settings import Settings
-from coretie.data.source import Source, layered
-from coretie.data.well_names import well_key
 from coretie.files.reading import read_bytes
 from coretie.files.text import decode
 from coretie.project.schema import PROJECT_FORMAT, Calibration, FileEntry, Project, SamplesEntry, Well, WithRoles
+from coretie.samples.columns import Columns, Notes, by_role
+from coretie.samples.settings import Settings
+from coretie.samples.source import Source, layered
+from coretie.samples.well_names import well_key
 from transforms import limits
 from transforms.errors import InputError, unknown
 from transforms.kinds import find_kind

@@ -3,7 +3,7 @@
 import tomllib
 from importlib.resources import files
 
-from calibrate.store import Store
+from calibrate.versions.store import Store
 from coretie.operations.defining import define
 from coretie.project.schema import Published
 from transforms.errors import unknown

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from coretie.data.dataset import Dataset
-from coretie.data.source import Source
-from coretie.data.well_names import well_key
+from coretie.samples.dataset import Dataset
+from coretie.samples.source import Source
+from coretie.samples.well_names import well_key
 from transforms import units
 from transforms.arrays import distinct
 from transforms.errors import InputError

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from coretie.batch.zones import NO_CUTOFFS
 from coretie.digits import number, plus_minus
 from coretie.present.blocks import Block, Grid, Heading, Text, Warnings
 from coretie.present.comparisons import comparison_blocks
@@ -9,7 +10,6 @@ from coretie.present.data import match_blocks
 from coretie.present.fits import ranking_blocks, transform_blocks
 from coretie.present.wells import field_blocks, file_blocks
 from coretie.project.result import Ran
-from coretie.wells.zones import NO_CUTOFFS
 from transforms.record import Transform
 
 

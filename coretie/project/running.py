@@ -5,9 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from calibrate.store import Store, check_name
-from coretie.data.dataset import Dataset
-from coretie.data.source import PathName
+from calibrate.versions.store import Store, check_name
 from coretie.operations.matching import Matched
 from coretie.operations.ranking import Ranked
 from coretie.operations.references import StoreLike, as_store
@@ -19,6 +17,8 @@ from coretie.project.papers import import_papers
 from coretie.project.report import report_blocks
 from coretie.project.result import Ran
 from coretie.project.schema import Apply, Calibration, ComparisonEntry, Published, Ranking
+from coretie.samples.dataset import Dataset
+from coretie.samples.source import PathName
 from transforms.errors import InputError
 from transforms.record import Transform
 

@@ -19,7 +19,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import FileResponse, Response
 from starlette.staticfiles import StaticFiles
 
-from calibrate.store import Store
+from calibrate.versions.store import Store
 from coretie.service import data_routes, job_routes, version_routes
 from coretie.service.context import Context, answer
 from coretie.service.guard import Access, Guard

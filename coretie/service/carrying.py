@@ -10,8 +10,8 @@ from typing import Any
 
 import tomli_w
 
-from calibrate.exchange import packed, unpack
-from calibrate.store import Store
+from calibrate.versions.exchange import packed, unpack
+from calibrate.versions.store import Store
 from coretie.demo import write_demo
 from coretie.project.loading import check_words
 from coretie.project.schema import PROJECT_FORMAT, Project

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import Depends, Request
 from starlette.responses import Response
 
-from calibrate.store import Store
+from calibrate.versions.store import Store
 from coretie.project.loading import Sources
 from coretie.project.schema import Project
 from coretie.service.jobs import Jobs

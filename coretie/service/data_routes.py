@@ -4,13 +4,13 @@ from fastapi import APIRouter, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response
 
-from coretie.data.dataset import Dataset
-from coretie.data.well_names import well_key
 from coretie.operations.inspecting import inspect
 from coretie.operations.matching import Matched
 from coretie.present.kinds import described, described_roles
 from coretie.project.recognising import look_at
 from coretie.project.schema import FileEntry, Project
+from coretie.samples.dataset import Dataset
+from coretie.samples.well_names import well_key
 from coretie.service import carrying
 from coretie.service.bodies import MatchRequest
 from coretie.service.context import Shared, answer

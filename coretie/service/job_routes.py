@@ -21,7 +21,7 @@ from coretie.service.context import Shared, answer
 from coretie.service.jobs import Job
 from coretie.service.views import blocks_view, tracks_view
 from transforms.errors import InputError
-from transforms.propagation import check_realizations
+from transforms.volumetrics.propagation import check_realizations
 
 router = APIRouter(tags=["jobs"])
 Depth = Annotated[float | None, Query(allow_inf_nan=False)]

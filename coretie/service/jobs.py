@@ -13,10 +13,10 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
+from coretie.batch.tracks import Tracks
 from coretie.present.blocks import Block
-from coretie.wells.tracks import Tracks
+from transforms.chain.evaluation import CHECKPOINT
 from transforms.errors import InputError
-from transforms.evaluation import CHECKPOINT
 
 KEPT = 20  # finished jobs
 MOST_WAITING = 100

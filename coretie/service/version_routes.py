@@ -6,8 +6,8 @@ from fastapi import APIRouter
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from calibrate.database import Damaged
-from calibrate.exchange import packed
+from calibrate.versions.database import Damaged
+from calibrate.versions.exchange import packed
 from coretie.present.fits import transform_blocks
 from coretie.project.entries import calibrate
 from coretie.project.schema import Project, Published

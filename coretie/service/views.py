@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.log_tie import log_at
-from coretie.data.shifting import Matching
+from calibrate.prepare.log_tie import log_at
+from coretie.batch.tracks import Tracks
 from coretie.plots.fit_axes import FitAxes, ShownAxis
 from coretie.plots.logs import Line, layout
 from coretie.plots.style import image_bytes
 from coretie.present.blocks import Block, Grid, Picture
-from coretie.wells.tracks import Tracks
-from transforms import units
+from coretie.samples.shifting import Matching
+from transforms import history, units
 from transforms.arrays import Vector, plain, texts
 from transforms.equations import capillary
+from transforms.kinds import natures
 from transforms.record import Transform
 
 MOST_BINS = 700  # of a log; each gives its lowest and highest reading, so that no spike is lost
@@ -45,12 +46,12 @@ def _axis(side: ShownAxis) -> dict[str, Any]:
 
 
 def crossplot_view(transform: Transform) -> dict[str, Any] | None:
-    if not transform.samples or transform.declaration.is_classifier:
+    if not transform.samples or not transform.declaration.can(natures.SCORE):
         return None
     view, used = FitAxes(transform), transform.used()
     keys = ("sample", "source", "line", "well", "zone", "plug", "group", "limit", "reason")
     labels = {key: transform.sample_column(key) if key in transform.samples else texts("", len(used)) for key in keys}
-    shown = used | np.array([reason.startswith("excluded") for reason in labels["reason"]])
+    shown = used | (transform.causes == history.EXCLUDED)
     by_plug = transform.declaration.by_plug and all(labels["plug"][shown])
     is_moved, medians = not (by_plug and view.model.guess), view.medians(used)
     points, lines = np.full((2, len(used)), np.nan), []

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import coretie
-from calibrate.comparison import Comparison
+from calibrate.versions.comparison import Comparison
 
 FIELD = {"fwl": "2100m", "drho": 0.3, "fluids": "reservoir-oil-brine", "area": "1km2", "bo": 1.25}
 WELL = pd.DataFrame({"tvdss (m)": np.arange(2000, 2050, 0.5), "phi": 0.2, "rt": 20.0})

@@ -3,8 +3,8 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import coretie
-from calibrate.depth_match import Log, match_runs
-from calibrate.log_tie import log_at, smoothed
+from calibrate.prepare.depth_shifts import Log, match_runs
+from calibrate.prepare.log_tie import log_at, smoothed
 
 DEPTH = np.arange(1000, 1100, 0.05)
 OPERATOR = {"A": [1.6, 0, 0.6, 0.8, -0.2, 0, 0.2], "BT2": [0.6, -1.1, -1.4, -2.0]}

@@ -13,13 +13,13 @@ from pathlib import Path
 import pytest
 
 import coretie
-from calibrate import database
+from calibrate.versions import database
 from coretie import InputError, Store
 
 # Saves versions of "c", each of several pages, and acknowledges each on standard output.
 WRITER = """
 import os, sys
-from calibrate.store import Store
+from calibrate.versions.store import Store
 from transforms.record import Estimate, Group, Transform
 first, count = map(int, sys.argv[1:])
 store = Store()

@@ -32,7 +32,7 @@ def test_least_squares():
 
 
 def test_bands():
-    from transforms.bands import bands
+    from transforms.uncertainty.bands import bands
 
     transform = coretie.fit("perm-porosity", PLUGS)
     found = bands(transform.model, transform.group(), {"phi": PHI}, 0.8)

@@ -6,7 +6,7 @@ import pytest
 
 import coretie
 from benchmarks import further_scenarios
-from calibrate.refitting import refit_differences
+from calibrate.versions.refitting import refit_differences
 from coretie import InputError, plots
 from coretie.plots.style import image_bytes
 from transforms.kinds import KINDS
@@ -91,7 +91,7 @@ def test_a_stuck_fit_has_no_errors(monkeypatch):
         return type("Result", (), {"params": self.params})
 
     monkeypatch.setattr(lmfit.Minimizer, "least_squares", stays)
-    monkeypatch.setattr("calibrate.solver.first_guess", lambda problem: {"a": 1.0, "b": 9.0})
+    monkeypatch.setattr("calibrate.fit.solver.first_guess", lambda problem: {"a": 1.0, "b": 9.0})
     transform = coretie.fit("regression", pd.DataFrame({"x": K, "y": 2 * K**0.5}), form="power", method="nls")
     assert transform.group().covariance is None and "stuck" in transform.warnings[-1]
 

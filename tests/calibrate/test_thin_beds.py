@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.thin_beds import BOUNDARIES, DEPTH, RESISTIVITY, SANDS, TOOLS, empymod_reading, inverted
-from transforms import induction
+from transforms.equations import induction
 
 TRUTH = np.array([sw for _, sw in SANDS])
 

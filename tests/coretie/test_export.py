@@ -18,6 +18,7 @@ from coretie.exports.code import petrel_text, python_text
 from coretie.exports.formula import Formula
 from coretie.exports.workbook import workbook
 from transforms.kinds import KINDS
+from transforms.kinds.natures import WRITE_OUT
 from transforms.record import Estimate, Group
 from transforms.roles import role
 
@@ -165,7 +166,7 @@ def test_entry_pressure_is_converted_to_the_reservoirs_fluids():
 
 
 @pytest.mark.parametrize(
-    ("kind", "form"), [(kind.name, form) for kind in KINDS.values() if not kind.is_classifier for form in kind.forms]
+    ("kind", "form"), [(kind.name, form) for kind in KINDS.values() if kind.can(WRITE_OUT) for form in kind.forms]
 )
 def test_every_equation_is_written_as_it_computes(kind, form):
     model = KINDS[kind].forms[form]

@@ -25,7 +25,7 @@ def test_log_data_takes_the_definition_that_it_names(write):
     )
     table = read_table(write("a.las", text))
     assert values(table) == {"DEPT": ["1", "2"], "RT": ["20", "5"]}
-    assert "not Log_Data[1]" in table.warnings[0]
+    assert "not Log_Data[1]" in str(table.notes[0])
     with pytest.raises(InputError, match="no such section"):
         read_table(write("a.las", text.replace("| Log_Definition[2]", "| Elsewhere")))
 

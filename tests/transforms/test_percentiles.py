@@ -4,8 +4,9 @@ import pytest
 from scipy import stats
 
 import coretie
-from transforms import median, percentile_curves
-from transforms.percentiles import percentiles
+from transforms.uncertainty import percentile_curves
+from transforms.uncertainty.percentiles import percentiles
+from transforms.volumetrics import median
 
 
 @pytest.mark.parametrize("size", [10, 333, 1000])

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from transforms.wellpath import true_vertical_depth
+from transforms.equations.wellpath import true_vertical_depth
 
 
 def test_a_circular_arc_between_stations():

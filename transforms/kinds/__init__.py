@@ -2,7 +2,7 @@
 
 from transforms.errors import unknown
 from transforms.kinds import capillary, contacts, electrical, families, fractured, logs, regression, rock
-from transforms.model import Kind
+from transforms.kinds.model import Kind
 
 _FAMILIES = (rock, electrical, logs, contacts, capillary, families, fractured, regression)
 KINDS = {entry.name: entry for family in _FAMILIES for entry in family.KINDS}

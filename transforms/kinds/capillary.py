@@ -4,8 +4,9 @@ import numpy as np
 
 from transforms.arrays import Array, Values
 from transforms.equations import capillary, trends
+from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.natures import PLUG_CURVES
 from transforms.kinds.rock import A, B, K
-from transforms.model import Axis, Kind, Model, Parameter
 
 PC, SW = Axis("pc", log=True), Axis("sw")
 J_INPUTS = ("pc", "k", "phi", "tension")
@@ -123,6 +124,7 @@ BROOKS_COREY = Kind(
     by_plug=True,
     water_when_zero=("pc", "k"),
     pressure="pc",
+    nature=PLUG_CURVES,
     methods=("joint", "two-step"),
     measurement=MORE_CURVES,
     assumes="Primary drainage of one pore system, with one λ for all plugs.",

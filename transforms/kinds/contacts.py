@@ -7,8 +7,8 @@ import numpy as np
 from transforms.arrays import Values
 from transforms.equations import families, pressure, resistivity, trends
 from transforms.kinds.guesses import best_linear, between
+from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import A, B
-from transforms.model import Axis, Kind, Model, Parameter
 from transforms.units import BAR_PER_METRE
 
 TVDSS, PRESSURE = Axis("tvdss"), Axis("pressure")

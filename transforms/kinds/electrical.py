@@ -1,8 +1,8 @@
 """Archie's exponents."""
 
 from transforms.equations import resistivity, trends
+from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import PHI, A, B, K
-from transforms.model import Axis, Kind, Model, Parameter
 
 ARCHIE_M = Kind(
     "archie-m",

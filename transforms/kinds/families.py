@@ -8,8 +8,8 @@ from transforms.arrays import Array, Values
 from transforms.equations import families, trends
 from transforms.kinds.capillary import MORE_CURVES, PC, SW
 from transforms.kinds.guesses import best_linear
+from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import PHI, K
-from transforms.model import Axis, Kind, Model, Parameter
 
 HEIGHT = Axis("height", log=True)
 USUAL_SLOPE = -0.45  # of log entry pressure on log K

@@ -5,8 +5,8 @@ import numpy as np
 from transforms.arrays import Values
 from transforms.equations import dual_porosity as dual
 from transforms.equations import laboratory
+from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import PHI, B, K
-from transforms.model import Axis, Kind, Model, Parameter
 from transforms.units import PSI
 
 FACTOR = Parameter("a", log=True)

@@ -1,8 +1,8 @@
 """Constants of log interpretation, calibrated on logs and core."""
 
 from transforms.equations import porosity, resistivity
+from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import PHI
-from transforms.model import Axis, Kind, Model, Parameter
 
 _A, _M, _RW = Parameter("a", held=1.0, log=True), Parameter("m"), Parameter("rw", log=True)
 _LOG_PHI, _RT = Axis("phi", log=True), Axis("rt", log=True)

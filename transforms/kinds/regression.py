@@ -5,8 +5,9 @@ import numpy as np
 from transforms.arrays import Array, Values
 from transforms.equations import trends
 from transforms.errors import InputError
+from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.natures import CLASSES
 from transforms.kinds.rock import A, B, C
-from transforms.model import Axis, Kind, Model, Parameter
 
 FACTOR = Parameter("a", log=True)
 X, LOG_X, Y, LOG_Y = Axis("x"), Axis("x", log=True), Axis("y"), Axis("y", log=True)
@@ -77,7 +78,7 @@ KINDS = (
         {"linear": FORMS["linear"]},
         curve="{y}_FIT",
         many_predictors=_with_many_predictors,
-        is_classifier=True,
+        nature=CLASSES,
         measurement="classes on more core",
         assumes="y is fzi_class, r35_class or a column of classes, and each x a log. Every class has its own line, and "
         "the highest wins. In use, it gives the groups of transforms that were fitted by that class.",

@@ -2,7 +2,7 @@
 
 from transforms.arrays import Values
 from transforms.equations import capillary, trends
-from transforms.model import Axis, Kind, Model, Parameter
+from transforms.kinds.model import Axis, Kind, Model, Parameter
 
 A, B, C = Parameter("a"), Parameter("b"), Parameter("c")
 PHI, VSH, K = Axis("phi"), Axis("vsh"), Axis("k", log=True)

@@ -1,0 +1,1 @@
+"""From samples to coefficients: estimators, errors, held-out validation and ranking."""

@@ -1,0 +1,93 @@
+"""Rock classes from logs, by scikit-learn's multinomial logistic regression, kept as each class's coefficients."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from calibrate.fit import validation
+from calibrate.fit.fitting import FitOptions, left_out
+from calibrate.prepare.samples import Samples
+from transforms.arrays import Vector, distinct, plain
+from transforms.errors import InputError, listing
+from transforms.history import reason
+from transforms.kinds.model import Kind
+from transforms.record import Estimate, Group, Transform
+
+FEWEST = 5  # samples of a class
+MOST_CLASSES = 30
+
+
+def fit_classifier(kind: Kind, form: str, samples: Samples, options: FitOptions) -> Transform:
+    """Each sample's class is its `group` label."""
+    if replace(options, form=None, units={}, validate=True, free=(), fix=dict(options.fix)) != FitOptions():
+        raise InputError(f"{kind.name} takes no method, errors, groups or fixed parameters")
+    model = kind.model(form, sum(name.startswith("x") for name in samples.values))
+    samples = replace(samples, labels=dict(samples.labels))
+    classes = samples.labels["group"]
+    samples.leave_out(classes == "", reason("missing", role="class"))
+    for name in model.inputs:
+        samples.leave_out(~np.isfinite(samples.values[name]), reason("missing", role=name))
+    if len(distinct(classes[samples.used])) > MOST_CLASSES:
+        raise InputError(f"y has more than {MOST_CLASSES} values, so it is not a class. Use regression, or y=fzi_class")
+    rare = [name for name in distinct(classes[samples.used]) if np.sum(samples.used & (classes == name)) < FEWEST]
+    samples.leave_out(np.isin(classes, rare), reason("rare-class", fewest=FEWEST))
+    used = samples.take(samples.used)
+    names = sorted(distinct(used.labels["group"]), key=_naturally)
+    if len(names) < 2:
+        raise InputError(f"fewer than two classes have {FEWEST} samples ({left_out(samples.labels['reason'])})")
+    x, y = (
+        np.column_stack([used.values[name] for name in model.inputs]),
+        np.array([names.index(n) for n in used.labels["group"]]),
+    )
+    coefficients, held_out = _coefficients(x, y, len(names)), _held_out(used, x, y, names)
+    ranges = {name: [float(column.min()), float(column.max())] for name, column in zip(model.inputs, x.T, strict=True)}
+    groups = {
+        name: Group(
+            {key: Estimate(value) for key, value in zip(model.names, coefficients[place].tolist(), strict=True)},
+            n=int(np.sum(y == place)),
+            ranges=ranges,
+            details=plain({"classification": held_out, "held_out_as": held_out["confusion"][place]}),
+        )
+        for place, name in enumerate(names)
+    }
+    warnings = [f"left out, with fewer than {FEWEST} samples each: the classes {listing(rare)}"] * bool(rare)
+    if held_out["accuracy"] < held_out["commonest"] + 0.05:
+        warnings.append("on held-out samples it does little better than always naming the commonest class")
+    return Transform(
+        kind.name, form, groups, dict(options.units), "logistic", samples=samples.to_columns(), warnings=warnings
+    )
+
+
+def _naturally(name: str) -> tuple[float, str]:
+    return float(name) if re.fullmatch(r"-?\d+(\.\d+)?", name) else np.inf, name
+
+
+def _coefficients(x: Vector, y: Vector, count: int) -> Vector:
+    """Each class's intercept and slopes in the predictors' own units; a class that is absent never wins."""
+    from sklearn.linear_model import LogisticRegression
+
+    found, present = np.zeros((count, 1 + x.shape[1])), np.unique(y)
+    found[np.setdiff1d(np.arange(count), present), 0] = -np.inf
+    if len(present) > 1:
+        mean, spread = x.mean(axis=0), np.where(x.std(axis=0) > 0, x.std(axis=0), 1)
+        fitted = LogisticRegression(max_iter=2000, tol=1e-8).fit((x - mean) / spread, y)
+        slopes = fitted.coef_ / spread
+        # With two classes scikit-learn gives the second one's score, the first one's being 0.
+        found[present[-len(slopes) :]] = np.column_stack([fitted.intercept_ - slopes @ mean, slopes])
+    return found
+
+
+def _held_out(samples: Samples, x: Vector, y: Vector, names: list[str]) -> dict[str, Any]:
+    scheme, folds = validation.folds(samples, by_plug=False)
+    confusion = np.zeros((len(names), len(names)), dtype=int)
+    for _, train, test in folds:
+        coefficients = _coefficients(x[train], y[train], len(names))
+        np.add.at(confusion, (y[test], np.argmax(coefficients[:, 0] + x[test] @ coefficients[:, 1:].T, axis=1)), 1)
+    return {
+        "scheme": scheme,
+        "accuracy": np.trace(confusion) / len(y),
+        "commonest": np.bincount(y).max() / len(y),
+        "confusion": confusion,
+    }

@@ -1,0 +1,179 @@
+"""Errors for samples that depend on each other: points of one plug, and neighbours along depth.
+
+Both use the cluster sandwich. With few clusters it is too small and too noisy, so it is rescaled to be unbiased under a
+working model, and given that model's Satterthwaite degrees of freedom (Bell and McCaffrey, 2002).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.fit.solver import FitError, Solution
+from transforms.arrays import Vector
+
+BOOTSTRAP_DRAWS = 999
+
+
+@dataclass(frozen=True)
+class DepthCorrelation:
+    """Residuals correlate as share × exp(−distance / length)."""
+
+    share: float
+    length: float
+    lag_one: float
+
+
+def along_hole(wells: Vector, depth: Vector) -> Vector:
+    """Depths laid end to end, each well far from the others."""
+    return np.asarray(depth + 1e7 * np.unique(wells.astype(str), return_inverse=True)[1])
+
+
+def _correlate(values: Vector, position: Vector, share: float, length: float, solve: bool = False) -> Vector:
+    """The correlation matrix, or its inverse, times `values`, in linear time; `position` is sorted."""
+    from scipy.linalg import solveh_banded
+
+    precision = _precision(position, length)
+    if not solve:
+        return np.asarray(share * solveh_banded(precision, values) + (1 - share) * values)
+    product = precision[1][:, None] * values
+    product[1:] += precision[0, 1:, None] * values[:-1]
+    product[:-1] += precision[0, 1:, None] * values[1:]
+    return np.asarray(solveh_banded((1 - share) * precision + [[0], [share]], product))
+
+
+def _precision(position: Vector, length: float) -> Vector:
+    """The inverse of exp(−distance / length), which is tridiagonal, in upper banded form."""
+    kept = np.minimum(np.exp(-np.diff(position) / length), 1 - 1e-6)
+    gain = 1 / (1 - kept**2)
+    return np.array([np.append(0, -kept * gain), np.append(1, gain) + np.append(gain - 1, 0)])
+
+
+def depth_correlation(residuals: Vector, design: Vector, position: Vector) -> DepthCorrelation:
+    """By restricted maximum likelihood, which allows for the trend that the fit has taken out of the residuals."""
+    from scipy.linalg import cholesky_banded
+    from scipy.optimize import minimize
+
+    order = np.argsort(position, kind="stable")
+    residuals, position = residuals[order], position[order]
+    steps = np.diff(position)
+    steps = steps[(steps > 0) & (steps < 1e6)]
+    if len(steps) < 5 or not np.any(residuals):
+        return DepthCorrelation(0.0, 0.0, 0.0)
+    both = np.column_stack([np.linalg.qr(design[order])[0], residuals / np.linalg.norm(residuals)])
+
+    def deviance(point: Vector) -> float:
+        share, length = point[0], np.exp(point[1])
+        precision = _precision(position, length)
+        mixed = cholesky_banded((1 - share) * precision + [[0], [share]])
+        volume = 2 * np.log(mixed[1] / cholesky_banded(precision)[1]).sum()
+        root = np.diag(np.linalg.cholesky(both.T @ _correlate(both, position, share, length, solve=True)))
+        return float(volume + 2 * np.log(root[:-1]).sum() + 2 * (len(residuals) - design.shape[1]) * np.log(root[-1]))
+
+    lengths = np.log([np.median(steps) / 2, max(steps.sum() / 3, np.median(steps))])
+    grid = [np.array([share, length]) for share in (0.3, 0.9) for length in np.linspace(lengths[0], lengths[1], 6)]
+    best = minimize(deviance, min(grid, key=deviance), method="L-BFGS-B", bounds=[(0, 1), lengths], tol=1e-7)
+    lag_one = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals))
+    return DepthCorrelation(round(float(best.x[0]), 4), float(f"{np.exp(best.x[1]):.4g}"), lag_one)
+
+
+def depth_blocks(position: Vector, correlation: DepthCorrelation, least: int = 12) -> Vector:
+    """Consecutive blocks of equal count, several correlation lengths thick where the samples allow."""
+    steps = np.diff(np.sort(position))
+    reach = max(correlation.length * (correlation.share > 0.02), 1e-9)
+    independent = np.minimum(steps / (6 * reach), 1).sum()
+    count = min(int(np.clip(independent, least, 50)), len(position))
+    return np.asarray(np.argsort(np.argsort(position, kind="stable")) * count // len(position))
+
+
+def _power(matrix: Vector, exponent: float) -> Vector:
+    values, vectors = np.linalg.eigh(matrix)
+    return np.asarray(vectors * np.maximum(values, 1e-14 * values.max()) ** exponent @ vectors.T)
+
+
+def clustered(
+    solution: Solution, free: list[str], clusters: Vector, along: tuple[Vector, DepthCorrelation] | None = None
+) -> tuple[Vector, float]:
+    """Covariance and degrees of freedom."""
+    order = np.argsort(along[0] if along else clusters, kind="stable")
+    inside = np.array([name not in solution.at_bound for name in free])
+    basis, upper = np.linalg.qr(solution.design[order][:, inside])
+    member = np.unique(clusters[order], return_inverse=True)[1]
+    starts = np.flatnonzero(np.diff(member, prepend=-1))
+    count, size = len(starts), basis.shape[1]
+
+    def correlated(values: Vector) -> Vector:
+        return (
+            _correlate(values, along[0][order], along[1].share, along[1].length)
+            if along and along[1].length
+            else values
+        )
+
+    # The covariance of the clusters' scores under the working model, as [cluster, parameter, cluster, parameter].
+    if along:
+        spread = (correlated(basis * (member == cluster)[:, None]) for cluster in range(count))
+        raw = np.stack([np.add.reduceat(basis[:, :, None] * part[:, None, :], starts) for part in spread], axis=2)
+    leverage = np.add.reduceat(basis[:, :, None] * basis[:, None, :], starts)
+    if not along:
+        raw = np.einsum("gh,gij->gihj", np.eye(count), leverage)
+    with_total, true = raw.sum(axis=2), raw.sum(axis=(0, 2))
+    cross = np.einsum("gik,hkj->gihj", with_total, leverage)
+    scores = (
+        raw
+        - cross
+        - cross.transpose(2, 3, 0, 1)
+        + np.einsum("gik,kl,hlj->gihj", leverage, true, leverage, optimize=True)
+    )
+    expected = np.einsum("gigj->ij", scores)
+    if np.linalg.eigvalsh(expected)[0] < 1e-8 * np.trace(true):
+        raise FitError("too few plugs or depth intervals bear on one of the parameters")
+    half, inverse_half = _power(expected, 0.5), _power(expected, -0.5)
+    unbias = np.linalg.solve(upper, inverse_half @ _power(half @ true @ half, 0.5) @ inverse_half)
+    totals = np.zeros((count, len(free)))
+    totals[:, inside] = np.add.reduceat(solution.influence[order][:, inside], starts) @ upper.T @ unbias.T
+    dofs = []
+    for contrast in unbias:
+        between = np.einsum("i,gihj,j->gh", contrast, scores, contrast, optimize=True)
+        dofs.append(np.trace(between) ** 2 / np.sum(between**2))
+    return totals.T @ totals, float(max(1, size / np.sum(1 / np.array(dofs))))
+
+
+def modelled(solution: Solution, free: list[str], position: Vector, correlation: DepthCorrelation) -> Vector:
+    """Covariance under the fitted correlation. Blocks cannot serve where one holds all that bears on a depth."""
+    order = np.argsort(position, kind="stable")
+    inside = np.array([name not in solution.at_bound for name in free])
+    weights = np.zeros(solution.design.shape)
+    weights[:, inside] = np.linalg.pinv(solution.design[order][:, inside]).T
+    # The scatter may differ along the hole, as it does between a water leg and an oil leg.
+    weights *= _local_size(solution.residuals[order])[:, None]
+    spread = (
+        _correlate(weights, position[order], correlation.share, correlation.length) if correlation.length else weights
+    )
+    return np.asarray(weights.T @ spread * len(order) / (len(order) - inside.sum()))
+
+
+def _local_size(residuals: Vector) -> Vector:
+    from scipy.ndimage import gaussian_filter1d
+
+    return np.sqrt(np.maximum(gaussian_filter1d(residuals**2, len(residuals) / 20), np.mean(residuals**2)))
+
+
+def jackknife(estimate: Callable[[Vector], Vector], clusters: Vector) -> Vector:
+    """Covariance from refits without each cluster in turn. `estimate` takes the rows that are left."""
+    found = np.array([estimate(np.flatnonzero(clusters != cluster)) for cluster in np.unique(clusters)])
+    return np.atleast_2d(np.cov(found.T, bias=True)) * (len(found) - 1)
+
+
+def bootstrap(estimate: Callable[[Vector, Vector], Vector], clusters: Vector, seed: int, draws: int) -> Vector:
+    """Covariance over resampled clusters. `estimate` takes the rows drawn, and which draw each row belongs to."""
+    members = [np.flatnonzero(clusters == cluster) for cluster in np.unique(clusters)]
+    stream, found = np.random.default_rng(seed), []
+    for picks in stream.integers(len(members), size=(draws, len(members))):
+        chosen = [members[pick] for pick in picks]
+        try:
+            found.append(estimate(np.concatenate(chosen), np.repeat(np.arange(len(chosen)), list(map(len, chosen)))))
+        except FitError:
+            continue
+    if len(found) < 0.9 * draws:
+        raise FitError(f"only {len(found)} of {draws} bootstrap samples could be fitted; there are too few samples")
+    return np.atleast_2d(np.cov(np.array(found).T))

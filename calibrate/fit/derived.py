@@ -1,0 +1,56 @@
+"""Quantities that follow from a fit's parameters, with errors by the delta method."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from transforms.arrays import Array, Values, plain
+from transforms.kinds.model import Model
+from transforms.record import Group
+
+
+def _with_error(quantity: Callable[[Values], Array], group: Group) -> tuple[float, float]:
+    values = group.values
+    slopes = np.array([np.imag(quantity({**values, name: value + 1e-40j})) * 1e40 for name, value in values.items()])
+    variance = np.nan if group.covariance is None else slopes @ np.array(group.covariance) @ slopes
+    return float(quantity(values)), float(np.sqrt(np.maximum(variance, 0)))
+
+
+def with_derived(model: Model, groups: Mapping[str, Group]) -> dict[str, Group]:
+    found: dict[str, dict[str, Any]] = {
+        name: {label: _with_error(quantity, group) for label, quantity in model.derived.items()}
+        for name, group in groups.items()
+    }
+    if model.target == "pressure" and not model.guess:
+        by_density = sorted(groups, key=lambda name: groups[name].values["b"])
+        for upper, lower in pairwise(by_density):
+            found[upper][f"contact with {lower} (m TVDSS)"] = _crossing(groups[upper], groups[lower])
+    return {
+        name: replace(
+            group,
+            details={
+                **group.details,
+                "derived": plain(
+                    {label: {"value": value, "stderr": error} for label, (value, error) in found[name].items()}
+                ),
+            },
+        )
+        if found[name]
+        else group
+        for name, group in groups.items()
+    }
+
+
+def _crossing(one: Group, other: Group) -> tuple[float, float]:
+    """Where two straight lines that were fitted to different samples meet."""
+
+    def level(own: Values, rest: Values) -> Array:
+        return (own["a"] - rest["a"]) / (rest["b"] - own["b"])
+
+    if one.values["b"] == other.values["b"]:
+        return np.nan, np.nan
+    value, by_one = _with_error(lambda own: level(own, other.values), one)
+    return value, float(np.hypot(by_one, _with_error(lambda own: level(own, one.values), other)[1]))

@@ -1,0 +1,165 @@
+"""The ways to draw a line through samples. Each turns a Problem into a Solution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calibrate.fit.solver import FitError, Problem, Solution, least_squares, pseudo_inverse
+from transforms.arrays import Array, Vector
+from transforms.errors import InputError
+
+HUBER = 1.345  # 95% as efficient as least squares on normal scatter
+NORMAL_MAD = 0.6744897501960817
+
+
+def ordinary(problem: Problem) -> Solution:
+    return least_squares(problem)
+
+
+def weighted(problem: Problem) -> Solution:
+    return least_squares(problem, problem.values["weight"])
+
+
+def huber(problem: Problem) -> Solution:
+    """Iteratively reweighted, with the scale from the median absolute residual and Huber's (1981) H1 covariance."""
+    plain = solution = least_squares(problem)
+    weights = np.ones(len(plain.residuals))
+    for _ in range(500):
+        scale = np.median(np.abs(solution.residuals)) / NORMAL_MAD
+        if not scale > 1e-12 * np.abs(plain.residuals).max():
+            return solution if solution is plain else replace(solution, covariance=None, warnings=[_EXACT_MAJORITY])
+        previous, weights = weights, HUBER / np.maximum(np.abs(solution.residuals) / scale, HUBER)
+        if np.abs(weights - previous).max() < 1e-8:
+            break
+        solution = least_squares(replace(problem, start=solution.params), weights)
+    else:
+        return replace(solution, covariance=None, warnings=["the robust fit did not settle, so it has no errors"])
+    design = problem.model.jacobian(problem.values, solution.params, problem.free)
+    count, size = design.shape
+    inverse, pull, inside = pseudo_inverse(design, problem.free), weights * solution.residuals, weights == 1
+    if solution.covariance is None:
+        return solution
+    small_sample = 1 + size / count * inside.var() / inside.mean() ** 2
+    covariance = inverse @ inverse.T * np.sum(pull**2) / (count - size) * (small_sample / inside.mean()) ** 2
+    return replace(solution, design=design, covariance=covariance, influence=inverse.T * pull[:, None] / inside.mean())
+
+
+_EXACT_MAJORITY = "most samples lie exactly on the line, so the robust fit has no errors"
+
+
+def reduced_major_axis(problem: Problem) -> Solution:
+    return _errors_in_both(problem, lambda xx, yy, xy: np.sign(np.real(xy)) * np.sqrt(yy / xx))
+
+
+def deming(problem: Problem) -> Solution:
+    """`error_ratio` is the error variance of the response over the predictor's, on their plotted scales."""
+    axis, values = problem.model.x[0], problem.values
+    plotted = np.log10(axis.of(values)) if axis.log else axis.of(values)
+    # The design's column may be a multiple of the plotted predictor, as for y = a exp(b x).
+    stretch = np.var(problem.linear_design()[0][:, -1]) / np.var(plotted) if np.ptp(plotted) else 1
+    ratio = values["error_ratio"][0] / stretch
+
+    def slope(xx: Array, yy: Array, xy: Array) -> Array:
+        return (yy - ratio * xx + np.sqrt((yy - ratio * xx) ** 2 + 4 * ratio * xy**2)) / (2 * xy)
+
+    return _errors_in_both(problem, slope)
+
+
+def _errors_in_both(problem: Problem, slope_of: Callable[[Array, Array, Array], Array]) -> Solution:
+    """A line through the means, with its errors by the jackknife."""
+    plain = least_squares(problem)
+    design, y = problem.linear_design()
+    if design.shape[1] != 2 or np.ptp(design[:, 0]) > 1e-9:
+        raise InputError("this method needs one predictor, with both intercept and slope free")
+    x, count = design[:, 1], len(y)
+    dx, dy = x - x.mean(), y - y.mean()
+    if not abs(dx @ dy) > 1e-12 * np.sqrt((dx @ dx) * (dy @ dy)):
+        raise FitError("the two quantities are uncorrelated, so this method has no line")
+
+    def solve(out: float) -> Vector:
+        """The line through all samples (out = 0), or the lines with each one left out in turn (out = 1)."""
+        share = out * count / (count - 1)
+        slope = slope_of(*(one @ other - share * one * other for one, other in ((dx, dx), (dy, dy), (dx, dy))))
+        intercept = y.mean() - out * dy / (count - 1) - slope * (x.mean() - out * dx / (count - 1))
+        return np.column_stack([intercept / design[0, 0], slope])
+
+    params = problem.from_coordinates(solve(0)[0])
+    residuals = problem.residuals(params)
+    with np.errstate(all="ignore"):
+        without = solve(1)
+        influence = (without.mean(axis=0) - without) * problem.scales(params) * np.sqrt((count - 1) / count)
+    exists = count > 2 and np.isfinite(influence).all()
+    return replace(
+        plain,
+        params=params,
+        residuals=residuals,
+        design=problem.model.jacobian(problem.values, params, problem.free),
+        covariance=influence.T @ influence if exists else None,
+        influence=influence,
+        rmse=float(np.sqrt(residuals @ residuals / (count - 2))) if count > 2 else np.nan,
+    )
+
+
+def censored(problem: Problem) -> Solution:
+    """Tobit maximum likelihood for readings below a detection limit, in Olsen's (1978) concave coordinates."""
+    from scipy.special import log_ndtr
+
+    below = problem.values["censored"] > 0
+    measured = least_squares(problem.take(~below))
+    if not measured.rmse > 0:
+        raise FitError("a censored fit needs more measured samples than parameters, with some scatter")
+    design, y = problem.linear_design()
+    count, size = design.shape
+    terms = np.column_stack([-design, y])  # the standardised residual is terms @ (θ/σ, 1/σ)
+    start = pseudo_inverse(design, problem.free) @ y
+    at = np.append(start, 1) / np.std(y - design @ start)
+
+    def log_likelihood(point: Vector) -> float:
+        z = terms @ point
+        return np.sum(np.log(point[-1]) - z[~below] ** 2 / 2) + log_ndtr(z[below]).sum() if point[-1] > 0 else -np.inf
+
+    for _ in range(200):
+        z = terms @ at
+        mills = np.exp(-(z**2) / 2 - log_ndtr(z) - np.log(2 * np.pi) / 2)
+        scores = terms * np.where(below, mills, -z)[:, None]
+        scores[~below, -1] += 1 / at[-1]
+        information = terms.T @ (terms * np.where(below, mills * (z + mills), 1)[:, None])
+        information[-1, -1] += np.sum(~below) / at[-1] ** 2
+        step = np.linalg.solve(information, scores.sum(axis=0))
+        if step @ scores.sum(axis=0) < 1e-16:
+            break
+        at = max((at + step * 0.5**halvings for halvings in range(12)), key=log_likelihood)
+    params = problem.from_coordinates(at[:-1] / at[-1])
+    to_params = np.column_stack([np.eye(size), -at[:-1] / at[-1]]) / at[-1] * problem.scales(params)[:, None]
+    inverse, unbias = to_params @ np.linalg.inv(information), count / (count - size)
+    return Solution(
+        params,
+        np.where(below, -mills / at[-1], problem.residuals(params)),  # a censored sample's expected residual
+        problem.model.jacobian(problem.values, params, problem.free),
+        inverse @ to_params.T * unbias,
+        scores @ inverse.T,
+        float(np.sqrt(unbias) / at[-1]),
+    )
+
+
+@dataclass(frozen=True)
+class Estimator:
+    title: str
+    solve: Callable[[Problem], Solution]
+    needs: tuple[str, ...] = ()
+    linear_only: bool = False
+
+
+ESTIMATORS = {
+    "ols": Estimator("least squares", ordinary),
+    "wls": Estimator("weighted least squares", weighted, ("weight",)),
+    "rma": Estimator("reduced major axis", reduced_major_axis, linear_only=True),
+    "deming": Estimator("Deming (orthogonal) regression", deming, ("error_ratio",), linear_only=True),
+    "huber": Estimator("robust (Huber)", huber),
+    "censored": Estimator("censored (Tobit) maximum likelihood", censored, linear_only=True),
+    "nls": Estimator("least squares without logarithms", ordinary),
+    "joint": Estimator("least squares on all points at once", ordinary),
+    "two-step": Estimator("each plug's curve, then their trends with K", ordinary),
+}
+SYNONYMS = {"weighted": "wls", "orthogonal": "deming", "robust": "huber", "tobit": "censored"}

@@ -1,0 +1,173 @@
+"""Least squares for any Model: directly where it is linear, with lmfit where it is not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from transforms.arrays import Values, Vector
+from transforms.errors import InputError, counted
+from transforms.kinds.model import Model
+
+SINGULAR = 1e-9  # smallest singular value of the column-scaled design that still tells parameters apart
+
+
+class FitError(InputError):
+    """These samples do not determine this model."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    model: Model
+    values: Values
+    fixed: Mapping[str, float]
+    linear: bool
+    start: Mapping[str, float] | None = None
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name in self.model.names if name not in self.fixed]
+
+    @property
+    def response(self) -> Vector:
+        return np.asarray(self.model.response(self.values))
+
+    def take(self, rows: Vector) -> "Problem":
+        return replace(self, values={name: column[rows] for name, column in self.values.items()})
+
+    def residuals(self, params: Values) -> Vector:
+        return np.asarray(self.response - self.model.fitted(self.values, params))
+
+    def linear_design(self) -> tuple[Vector, Vector]:
+        """X and y of the equivalent y = X θ, where θ holds the logarithms of positive factors."""
+        origin = {name: float(self.model.parameter(name).log) for name in self.free} | dict(self.fixed)
+        return self.model.jacobian(self.values, origin, self.free), self.residuals(origin)
+
+    def from_coordinates(self, theta: Vector, names: list[str] | None = None) -> dict[str, float]:
+        with np.errstate(over="ignore"):
+            found = {
+                name: float(np.exp(value) if self.model.parameter(name).log else value)
+                for name, value in zip(names or self.free, theta, strict=True)
+            }
+        return {name: (found | dict(self.fixed)).get(name, np.nan) for name in self.model.names}
+
+    def scales(self, params: Values) -> Vector:
+        """The derivative of each free parameter with respect to its coordinate."""
+        return np.array([params[name] if self.model.parameter(name).log else 1.0 for name in self.free])
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`influence` is how far each sample moved each free parameter; errors for dependent samples are built on it."""
+
+    params: dict[str, float]
+    residuals: Vector
+    design: Vector
+    covariance: Vector | None  # for independent samples; None when it does not exist
+    influence: Vector
+    rmse: float
+    at_bound: tuple[str, ...] = ()
+    warnings: list[str] = field(default_factory=list)
+
+
+def pseudo_inverse(design: Vector, names: list[str]) -> Vector:
+    """(X'X)⁻¹X', or a FitError that names the parameters which the samples cannot tell apart."""
+    norms = np.linalg.norm(design, axis=0)
+    if not np.isfinite(norms).all():
+        raise FitError("the equation overflows on these samples; check their units")
+    if (norms == 0).any():
+        idle = " and ".join(name for name, norm in zip(names, norms, strict=True) if norm == 0)
+        raise FitError(f"these samples do not bear on {idle}. Use a simpler form, or --fix")
+    left, singular, right = np.linalg.svd(design / norms, full_matrices=False)
+    if singular[-1] < SINGULAR * singular[0]:
+        tangled = " and ".join(name for name, share in zip(names, right[-1], strict=True) if abs(share) > 0.05)
+        raise FitError(
+            f"{tangled} cannot be told apart (not identifiable): the samples do not vary enough. "
+            "Hold one with --fix, or add samples over a wider range"
+        )
+    return np.asarray((right.T / singular) @ left.T / norms[:, None])
+
+
+def least_squares(problem: Problem, weights: Vector | None = None) -> Solution:
+    count, free = len(problem.response), problem.free
+    if count < len(free):
+        raise FitError(f"{counted(count, 'sample')} cannot determine {counted(len(free), 'parameter')}")
+    root = np.ones(count) if weights is None else np.sqrt(weights / weights.mean())
+    warnings: list[str] = []
+    if problem.linear:
+        design, response = problem.linear_design()
+        params = problem.from_coordinates(pseudo_inverse(design * root[:, None], free) @ (response * root))
+    else:
+        params, warnings = _minimise(problem, root)
+    residuals = problem.residuals(params)
+    design = problem.model.jacobian(problem.values, params, free) * root[:, None]
+    # A parameter at its bound is in effect fixed there: it has no error and takes no degree of freedom.
+    at_bound = _at_bound(problem, params)
+    inside = [column for column, name in enumerate(free) if name not in at_bound]
+    inverse = np.zeros(design.T.shape)
+    if inside:
+        inverse[inside] = pseudo_inverse(design[:, inside], [free[column] for column in inside])
+    dof = count - len(inside) if count > len(free) else 0
+    covariance = None
+    if dof and not warnings:
+        covariance = inverse @ inverse.T * np.sum((residuals * root) ** 2) / dof
+    rmse = float(np.sqrt(np.sum(residuals**2) / dof)) if dof else np.nan
+    influence = inverse.T * (residuals * root)[:, None]
+    return Solution(params, residuals, design, covariance, influence, rmse, at_bound, warnings)
+
+
+def _at_bound(problem: Problem, params: Values) -> tuple[str, ...]:
+    bounded = (problem.model.parameter(name) for name in problem.free)
+    return tuple(entry.name for entry in bounded if params[entry.name] in (entry.low, entry.high))
+
+
+def _minimise(problem: Problem, root: Vector) -> tuple[dict[str, float], list[str]]:
+    import lmfit
+
+    model, free = problem.model, problem.free
+    entries = [model.parameter(name) for name in free]
+    low, high = np.array([[entry.low, entry.high] for entry in entries]).T
+    start = problem.start or first_guess(problem)
+    theta = np.clip([np.log(start[e.name]) if e.log else start[e.name] for e in entries], low, high)
+    response = problem.response
+
+    def misfit(at: Vector) -> Vector:
+        residuals = (model.fitted(problem.values, problem.from_coordinates(at)) - response) * root
+        return np.clip(np.nan_to_num(residuals, nan=1e100), -1e100, 1e100)
+
+    def slopes(at: Vector) -> Vector:
+        params = problem.from_coordinates(at)
+        return np.nan_to_num(model.jacobian(problem.values, params, free) * problem.scales(params) * root[:, None])
+
+    def vector(params: lmfit.Parameters) -> Vector:
+        return np.array([params[name].value for name in free]) if isinstance(params, dict) else params
+
+    for _ in range(8):
+        start_params = lmfit.Parameters()
+        start_params.add_many(*((name, theta[i], True, low[i], high[i]) for i, name in enumerate(free)))
+        with np.errstate(all="ignore"):
+            result = lmfit.Minimizer(lambda p: misfit(vector(p)), start_params, calc_covar=False).least_squares(
+                jac=lambda p, **_: slopes(vector(p)), x_scale="jac", ftol=1e-13, xtol=1e-13, gtol=1e-13, max_nfev=400
+            )
+        theta = vector(result.params)
+        theta = np.where(theta - low < 1e-6, low, np.where(high - theta < 1e-6, high, theta))
+        # lmfit reports success when it is stuck, so look for a better point along the Gauss-Newton step.
+        inside = (theta > low) & (theta < high)
+        step = np.linalg.lstsq(slopes(theta) * inside, -misfit(theta), rcond=None)[0]
+        trials = [np.clip(theta + step * 0.5**halvings, low, high) for halvings in range(10)]
+        better = min(trials, key=lambda trial: float(np.sum(misfit(trial) ** 2)))
+        if np.sum(misfit(better) ** 2) >= np.sum(misfit(theta) ** 2) * (1 - 1e-5) - 1e-24 * np.sum(response**2):
+            if np.abs(misfit(theta)).max() < 1e100:
+                return problem.from_coordinates(theta), []
+            break
+        theta = better
+    return problem.from_coordinates(theta), ["the fit is stuck short of a minimum, so it has no errors; try --fix"]
+
+
+def first_guess(problem: Problem) -> Mapping[str, float]:
+    if problem.model.guess:
+        return problem.model.guess(problem.values)
+    # Linear in logarithms but fitted without them: start from the fit in logarithms.
+    logarithmic = replace(problem.model, y=problem.model.plotted or problem.model.y)
+    on_log_scale = replace(problem, model=logarithmic, linear=True)
+    return least_squares(on_log_scale.take(np.isfinite(on_log_scale.response))).params

@@ -1,0 +1,96 @@
+"""Each sand bed's conductivity, such that the induction tool's response matches its log (deZabala and Gidman)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.prepare.log_tie import is_gap
+from transforms.arrays import Vector
+from transforms.equations.induction import Tool, apparent_conductivity, share_above, uniform_reading
+from transforms.errors import InputError
+
+THICKEST = 4.0  # m; a thicker sand is cut into layers, so that its Sw can vary
+MOST_SANDS = 1500
+
+
+@dataclass(frozen=True)
+class Beds:
+    """For each sample of the log. Conductivities are in S/m, and missing in shale and where a sand is not resolved."""
+
+    number: Vector
+    is_shale: Vector
+    conductivity: Vector
+    stderr: Vector
+    by_shale: Vector  # its change with the shale's conductivity
+    misfit: Vector  # of the modelled log, as a share of the reading
+
+
+def runs_of(depth: Vector, known: Vector) -> list[Vector]:
+    """The stretches of a log without gaps, as rows in order of depth."""
+    rows = np.flatnonzero(known & np.isfinite(depth))
+    rows = rows[np.unique(depth[rows], return_index=True)[1]]
+    return [run for run in np.split(rows, np.flatnonzero(is_gap(depth[rows])) + 1) if len(run) >= 5]
+
+
+def layers(depth: Vector, is_shale: Vector) -> Vector:
+    """The boundaries, halfway between the samples at which sand and shale change."""
+    halfway = (depth[:-1] + depth[1:]) / 2
+    starts = np.append(0, np.flatnonzero(np.diff(is_shale)) + 1)
+    cuts = list(starts[1:])
+    for start, end in zip(starts, np.append(starts[1:], len(depth)), strict=True):
+        parts = 1 if is_shale[start] else int(np.ceil((depth[end - 1] - depth[start]) / THICKEST))
+        cuts += [start + (end - start) * part // parts for part in range(1, parts)]
+    return np.asarray(halfway[np.unique(np.array(cuts, dtype=int)) - 1])
+
+
+def invert(tool: Tool, depth: Vector, rt: Vector, is_shale: Vector, rsh: Vector, is_corrected: bool) -> Beds:
+    """One unbroken stretch. The steps follow Doll's factors; the misfit is always that of the full response."""
+    boundaries = layers(depth, is_shale)
+    number = np.searchsorted(boundaries, depth)
+    first = np.unique(number, return_index=True)[1]
+    sands, conductivity = np.flatnonzero(~is_shale[first]), 1 / np.where(is_shale, rsh, rt)[first]
+    if len(sands) > MOST_SANDS:
+        raise InputError(
+            f"the thin-bed inversion takes at most {MOST_SANDS} sands at once, not {len(sands)}; use --zone"
+        )
+    reading = uniform_reading(tool, 1 / rt) if is_corrected else 1 / rt
+    edges = np.concatenate([[-1e9], boundaries, [1e9]])
+    kept = np.interp(reading, *_share_kept(tool))[:, None]
+    design = kept * (
+        share_above(tool, edges[sands + 1] - depth[:, None]) - share_above(tool, edges[sands] - depth[:, None])
+    )
+    scale = np.maximum(reading, 0.01)[:, None]  # below about 10 mS/m an induction log's error is no longer relative
+    solve = np.linalg.pinv((design / scale).T @ (design / scale), hermitian=True) @ (design / scale).T
+
+    def settle(start: Vector) -> tuple[Vector, Vector]:
+        found = start.copy()
+        for _ in range(40):
+            misfit = (reading - apparent_conductivity(tool, depth, boundaries, np.maximum(found, 0))) / scale[:, 0]
+            misfit -= (design / scale) @ np.minimum(found[sands], 0)  # a sand below zero goes on in a straight line
+            found[sands] += (step := solve @ misfit)
+            if np.all(np.abs(step) < 1e-6):
+                return found, misfit
+        return found * np.nan, misfit
+
+    best, misfit = settle(conductivity)
+    shift = 0.02 * np.mean(1 / rsh)
+    by_shale = (settle(best + shift * is_shale[first])[0] - best) / shift
+    stderr = np.full(len(best), np.nan)
+    stderr[sands] = np.linalg.norm(solve, axis=1) * _noise(misfit, len(sands))
+    resolved = np.where(best > stderr, 1, np.nan)[number]
+    return Beds(number, is_shale, best[number] * resolved, stderr[number], by_shale[number], misfit)
+
+
+def _share_kept(tool: Tool) -> tuple[Vector, Vector]:
+    """For readings in uniform rock, how much of a change in conductivity skin effect lets through."""
+    conductivity = np.geomspace(1e-4, 5, 60)
+    reading = uniform_reading(tool, conductivity)
+    return np.maximum.accumulate(reading), np.maximum(np.gradient(reading, conductivity), 0.3)
+
+
+def _noise(misfit: Vector, fitted: int) -> float:
+    """The misfit's size as independent noise; larger where neighbours agree, as when the layers are wrong."""
+    if len(misfit) <= fitted + 2 or not np.any(misfit):
+        return np.nan
+    memory = float(np.clip(misfit[1:] @ misfit[:-1] / (misfit @ misfit), 0, 0.9))
+    return float(np.sqrt(misfit @ misfit / (len(misfit) - fitted) * (1 + memory) / (1 - memory)))

@@ -1,0 +1,69 @@
+"""Error on samples that a fit has not seen."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from calibrate.fit.dependence import along_hole
+from calibrate.fit.scores import score
+from calibrate.fit.solver import FitError
+from calibrate.prepare.samples import Samples
+from transforms.arrays import Vector, distinct
+
+BLOCKS = 5
+MOST_PLUG_FOLDS = 40
+Fold = tuple[str, Vector, Vector]  # its name, the rows to fit, the rows held out
+
+
+def folds(samples: Samples, by_plug: bool) -> tuple[str, list[Fold]]:
+    """Whole wells if there are several, else whole plugs, else blocks of depth or of rows."""
+    from sklearn.model_selection import GroupKFold, KFold, LeaveOneGroupOut
+
+    rows, wells, plugs = np.arange(len(samples)), samples.labels["well"], samples.plugs
+    if all(wells) and len(distinct(wells)) > 1:
+        splits = LeaveOneGroupOut().split(rows, groups=wells.astype(str))
+        return "leaving one well out", [(wells[test[0]], train, test) for train, test in splits]
+    if by_plug and all(plugs) and len(distinct(plugs)) > 1:
+        if len(distinct(plugs)) <= MOST_PLUG_FOLDS:
+            splits = LeaveOneGroupOut().split(rows, groups=plugs.astype(str))
+            return "leaving one plug out", [(plugs[test[0]], train, test) for train, test in splits]
+        splits = GroupKFold(2 * BLOCKS).split(rows, groups=plugs.astype(str))
+        return f"leaving out each of {2 * BLOCKS} sets of plugs", [
+            (str(i), train, test) for i, (train, test) in enumerate(splits, 1)
+        ]
+    if len(rows) < 3:
+        return "", []
+    depth = samples.values.get("depth", np.array([np.nan]))
+    has_depth = bool(np.isfinite(depth).all())
+    order = np.argsort(along_hole(wells, depth), kind="stable") if has_depth else rows
+    splits = KFold(min(BLOCKS, len(rows))).split(order)
+    found = [(str(number), order[train], order[test]) for number, (train, test) in enumerate(splits, 1)]
+    return f"leaving out each of {len(found)} blocks of {'depth' if has_depth else 'rows'}", found
+
+
+def cross_validate(
+    scheme: str, splits: list[Fold], errors_of: Callable[[Vector, Vector], tuple[Vector, Vector]]
+) -> dict[str, Any] | None:
+    """`errors_of` fits on some rows, and gives for others the error and whether each is inside the 80% band."""
+    results, errors, inside = [], [], []
+    for name, train, test in splits:
+        try:
+            error, is_inside = errors_of(train, test)
+        except FitError as failure:
+            results.append({"fold": name, "n": len(test), "rmse": None, "bias": None, "failure": str(failure)})
+            continue
+        known = np.isfinite(error)
+        if known.any():
+            errors.append(error[known])
+            inside.append(is_inside[np.isfinite(is_inside)])
+            results.append({"fold": name, **score(error[known])})
+    if not errors:
+        return None
+    covered = np.concatenate(inside)
+    return {
+        "scheme": scheme,
+        **score(np.concatenate(errors)),
+        "inside_80": float(covered.mean()) if len(covered) else None,
+        "folds": results,
+    }

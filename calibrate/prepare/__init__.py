@@ -1,0 +1,1 @@
+"""From measurements to samples: depth shifts, ties to the logs, and corrections."""

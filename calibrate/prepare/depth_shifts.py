@@ -1,0 +1,172 @@
+"""Shifts of core runs to log depth.
+
+The best correlation alone is often a chance one. Here each shift is weighed by its Bayes factor against no relation
+at all, with neighbouring plugs allowed to resemble each other, and large shifts needing more evidence than small ones.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from calibrate.prepare.log_tie import log_at
+from transforms.arrays import Vector, distinct
+
+STEP = 0.05  # m
+WINDOW = 6.0  # m either way
+USUAL_SHIFT = 2.0  # m; the scale of the exponential prior
+FEWEST_PLUGS = 10
+LEAST_COVER = 0.8  # share of a run's plugs at which the log must have readings
+LEAST_EVIDENCE = 10.0  # the Bayes factor that is usually called strong
+NEAR = 0.5  # m
+LEAST_CERTAINTY = 0.95  # that the true shift is NEAR the best one
+MOST_OVERLAP = 1.0  # m; each of two neighbouring shifts may be off by NEAR
+_MEMORIES = np.array([0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.93, 0.98])[:, None]  # correlations from one plug to the next
+
+
+@dataclass(frozen=True)
+class Run:
+    """Log depth = core depth + shift [m]. A run that is not accepted has the shift 0."""
+
+    core: str
+    top: float
+    base: float
+    plugs: int
+    shift: float = 0.0
+    accepted: bool = False
+    manual: bool = False
+    reason: str = ""
+    r_before: float = np.nan
+    r_after: float = np.nan
+    best_shift: float = np.nan
+    evidence: float = np.nan  # log10 of the Bayes factor
+    certainty: float = np.nan
+
+
+@dataclass(frozen=True)
+class Log:
+    depth: Vector
+    values: Vector
+    sign: int = 0  # of its correlation with the core measurement; 0 if it is not known
+
+
+def match_runs(
+    runs: Vector, depth: Vector, values: Vector, log: Log | None, manual: Mapping[str, float], window: float = WINDOW
+) -> list[Run]:
+    """One well's runs from the top down. Without a log, only the `manual` shifts are made."""
+    found = []
+    for name in distinct(runs[np.isfinite(depth)]):
+        rows = np.flatnonzero((runs == name) & np.isfinite(depth))
+        run = Run(name, float(depth[rows].min()), float(depth[rows].max()), len(rows), reason="no shift is given")
+        rows = rows[np.isfinite(values[rows])]
+        rows = rows[np.argsort(depth[rows], kind="stable")]
+        if log:
+            run = _judged(replace(run, plugs=len(rows)), depth[rows], values[rows], log, window)
+        if name in manual:
+            run = replace(run, shift=manual[name], accepted=True, manual=True, reason="given by the user")
+        found.append((run, rows))
+    found.sort(key=lambda entry: entry[0].top)
+    ordered = _kept_in_order([run for run, _ in found])
+    return [
+        replace(
+            run, r_before=_r(depth[rows], values[rows], log), r_after=_r(depth[rows] + run.shift, values[rows], log)
+        )
+        for run, (_, rows) in zip(ordered, found, strict=True)
+    ]
+
+
+def _r(depth: Vector, values: Vector, log: Log | None) -> float:
+    sampled = log_at(depth, log.depth, log.values) if log else depth * np.nan
+    known = np.isfinite(sampled)
+    varies = known.sum() > 2 and np.ptp(sampled[known]) > 0 and np.ptp(values[known]) > 0
+    return float(np.corrcoef(sampled[known], values[known])[0, 1]) if varies else np.nan
+
+
+def _judged(run: Run, depth: Vector, values: Vector, log: Log, window: float) -> Run:
+    if len(depth) < FEWEST_PLUGS:
+        return replace(run, reason=f"fewer than {FEWEST_PLUGS} plugs")
+    reach = max(1, round(window / STEP))
+    shifts = np.arange(-reach, reach + 1) * STEP
+    sampled = log_at((depth + shifts[:, None]).ravel(), log.depth, log.values).reshape(len(shifts), -1)
+    covered = np.isfinite(sampled).mean(axis=1) >= LEAST_COVER
+    if not covered[reach]:
+        return replace(run, reason="the log has no readings along too much of it")
+    prior = np.exp(-np.abs(shifts) / USUAL_SHIFT)
+    weights = np.log(prior / prior.sum())
+    weights[covered] += _evidence(values.astype(float).tobytes(), sampled[covered].tobytes(), log.sign)
+    total, best = np.logaddexp.reduce(weights), int(np.argmax(weights))
+    shift = round(float(shifts[best]), 2)
+    certainty = float(np.exp(weights - total)[np.abs(shifts - shift) <= NEAR + 1e-9].sum())
+    run = replace(run, best_shift=shift, evidence=float(total / np.log(10)), certainty=certainty)
+    if total < np.log(LEAST_EVIDENCE):
+        return replace(run, reason="the resemblance could be chance")
+    if certainty < LEAST_CERTAINTY:
+        return replace(run, reason="other shifts fit nearly as well")
+    if best in (0, len(shifts) - 1) or not covered[best - 1 : best + 2].all():
+        return replace(run, reason="the best shift is at the edge of the search")
+    return replace(run, shift=shift, accepted=True, reason="")
+
+
+@lru_cache(maxsize=64)
+def _evidence(values: bytes, at_each_shift: bytes, sign: int) -> tuple[float, ...]:
+    """The arrays come as bytes so that the answer can be remembered: every refit matches the same runs again."""
+    core = np.frombuffer(values)
+    return tuple(_log_bayes_factor(core, at, sign) for at in np.frombuffer(at_each_shift).reshape(-1, len(core)))
+
+
+def _normal_scores(values: Vector) -> Vector:
+    from scipy.special import ndtri
+
+    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray(ndtri((np.cumsum(counts) - counts / 2)[place] / len(values)))
+
+
+def _log_bayes_factor(core: Vector, log: Vector, sign: int) -> float:
+    """Ranks resist a spike, while the values themselves let a cemented streak serve as a marker; each counts half."""
+    core, log = core[np.isfinite(log)], log[np.isfinite(log)]
+    if np.ptp(core) == 0 or np.ptp(log) == 0:
+        return 0.0
+    return (_for_a_line(core, log, sign) + _for_a_line(_normal_scores(core), _normal_scores(log), sign)) / 2
+
+
+def _for_a_line(core: Vector, log: Vector, sign: int) -> float:
+    """A straight-line relation against none, each with AR(1) scatter of unknown memory; Zellner's prior with g = n."""
+    count = len(core)
+
+    def whitened(series: Vector) -> Vector:
+        return np.hstack([np.sqrt(1 - _MEMORIES**2) * series[0], series[1:] - _MEMORIES * series[:-1]])
+
+    def dot(one: Vector, other: Vector) -> Vector:
+        return np.asarray(np.sum(one * other, axis=1, keepdims=True))
+
+    level = whitened(np.ones(count))
+    y, x = whitened(core), whitened(log)
+    y, x = (series - level * dot(level, series) / dot(level, level) for series in (y, x))
+    r = dot(x, y) / np.sqrt(dot(x, x) * dot(y, y))
+    explained = np.where(r * sign >= 0, r**2, 0) * count / (1 + count)
+    unrelated = (np.log(1 - _MEMORIES**2) - np.log(dot(level, level)) - (count - 1) * np.log(dot(y, y))) / 2
+    related = unrelated + np.log(2 if sign else 1) - np.log(1 + count) / 2 - (count - 1) / 2 * np.log(1 - explained)
+    return float(np.logaddexp.reduce(related[:, 0]) - np.logaddexp.reduce(unrelated[:, 0]))
+
+
+def _kept_in_order(runs: list[Run]) -> list[Run]:
+    """Of two accepted runs that would pass through each other, the one with less evidence is put back."""
+    while True:
+        placed = [place for place, run in enumerate(runs) if run.accepted]
+        clashes = [
+            (upper, lower)
+            for upper, lower in pairwise(placed)
+            if overlap(runs[upper], runs[lower]) > MOST_OVERLAP and not (runs[upper].manual and runs[lower].manual)
+        ]
+        if not clashes:
+            return runs
+        weaker, stronger = sorted(clashes[0], key=lambda place: (runs[place].manual, runs[place].evidence))
+        reason = f"its best shift would run into core {runs[stronger].core}"
+        runs[weaker] = replace(runs[weaker], shift=0.0, accepted=False, reason=reason)
+
+
+def overlap(upper: Run, lower: Run) -> float:
+    """How far the shifts push two runs into each other [m]."""
+    return upper.shift - lower.shift - max(lower.top - upper.base, 0)

@@ -1,0 +1,87 @@
+"""Rows prepared for a fit, each with where it came from and, if it is left out, why."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from transforms.arrays import Vector, texts
+from transforms.history import Entry
+from transforms.record import causes_of
+
+LABELS = ("sample", "source", "line", "well", "zone", "plug", "group", "limit", "reason", "cause")
+BELOW_LIMIT = "<"
+
+
+@dataclass
+class Samples:
+    """Roles in standard units, and labels. A row with a `reason` is left out; `cause` is its code."""
+
+    values: dict[str, Vector]
+    labels: dict[str, Vector] = field(default_factory=dict)
+    from_logs: bool = False  # neighbouring rows are readings of a log, and so not independent
+
+    def __post_init__(self) -> None:
+        self.labels = {name: self.labels.get(name, texts("", len(self))) for name in LABELS}
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    @property
+    def used(self) -> Vector:
+        mask: Vector = self.labels["reason"] == ""
+        return mask
+
+    @property
+    def censored(self) -> Vector:
+        mask: Vector = self.labels["limit"] == BELOW_LIMIT
+        return mask
+
+    @property
+    def plugs(self) -> Vector:
+        """Plug names made unique, since two wells or files may each have a plug 1."""
+        plug, owner = (
+            self.labels["plug"],
+            np.where(self.labels["well"] != "", self.labels["well"], self.labels["source"]),
+        )
+        return np.where(plug != "", owner + ": " + plug, "") if len(set(owner.tolist())) > 1 else plug
+
+    def leave_out(self, rows: Vector, reason: Entry) -> None:
+        """The first reason given for a row stands."""
+        rows = rows & self.used
+        self.labels["reason"] = np.where(rows, reason.text, self.labels["reason"]).astype(object)
+        self.labels["cause"] = np.where(rows, reason.code, self.labels["cause"]).astype(object)
+
+    def take(self, rows: Vector) -> "Samples":
+        return replace(
+            self,
+            values={name: column[rows] for name, column in self.values.items()},
+            labels={name: column[rows] for name, column in self.labels.items()},
+        )
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        kept = {name: column for name, column in self.labels.items() if name in ("group", "reason") or any(column)}
+        kept.pop("cause", None)  # it follows from the stored reason
+        numbers = {
+            name: np.where(np.isfinite(column), column, None)  # type: ignore[call-overload]
+            for name, column in self.values.items()
+        }
+        return {name: column.tolist() for name, column in (kept | numbers).items()}
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, list[Any]]) -> "Samples":
+        values = {name: np.array(column, dtype=float) for name, column in columns.items() if name not in LABELS}
+        labels = {name: np.array(column, dtype=object) for name, column in columns.items() if name in LABELS}
+        if "reason" in labels:
+            labels["cause"] = causes_of(columns["reason"])
+        return cls(values, labels)
+
+    @classmethod
+    def stack(cls, parts: Sequence["Samples"]) -> "Samples":
+        names = dict.fromkeys(name for part in parts for name in part.values)
+        return cls(
+            {name: np.concatenate([p.values.get(name, np.full(len(p), np.nan)) for p in parts]) for name in names},
+            {name: np.concatenate([part.labels[name] for part in parts]) for name in LABELS},
+            any(part.from_logs for part in parts),
+        )

@@ -1,0 +1,1 @@
+"""The store of immutable versions: saving, exchange, audit and comparison."""

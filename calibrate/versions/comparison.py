@@ -1,0 +1,247 @@
+"""Compares two versions: coefficients, samples, settings and predictions.
+
+Versions that share samples have correlated errors. To first order each coefficient is a weighted sum of its samples'
+scatter, so the correlation r between two versions follows from the weights of the samples that they share, and the
+error of the change is √(s₁² + s₂² − 2 r s₁ s₂).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from calibrate.fit.scores import is_scored_in_decades, score, target_error
+from calibrate.versions.pairing import Pairing, pair_samples
+from transforms import units
+from transforms.arrays import Vector, plain, texts
+from transforms.kinds import natures
+from transforms.record import ALL, Transform
+from transforms.roles import role
+from transforms.uncertainty.bands import t_multiplier
+
+LISTED = 200  # samples named in each of added, dropped and changed
+
+
+@dataclass(frozen=True)
+class Comparison:
+    old: Transform
+    new: Transform
+
+    @cached_property
+    def pairing(self) -> Pairing:
+        return pair_samples(self.old, self.new)
+
+    @property
+    def is_same_equation(self) -> bool:
+        """Only then do the coefficients mean the same."""
+        old, new = self.old, self.new
+        same_units = old.units == new.units or all(
+            role(name).dimension != "any" and name in new.units and old.unit_size(name) == new.unit_size(name)
+            for name in old.units
+        )
+        same_fluids = not abs(old.tension - new.tension) > 1e-9
+        return (
+            (old.kind, old.form, old.model.names) == (new.kind, new.form, new.model.names)
+            and same_units
+            and same_fluids
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        result: dict[str, Any] = plain(
+            {
+                "old": self.old.ref,
+                "new": self.new.ref,
+                "kinds": [self.old.kind, self.new.kind],
+                "same_equation": self.is_same_equation,
+                "groups": self.groups,
+                "samples": self.samples,
+                "settings": self.settings,
+                "scores": self.scores,
+            }
+        )
+        return result
+
+    @cached_property
+    def groups(self) -> dict[str, Any]:
+        found = {}
+        for group in dict.fromkeys([*self.old.groups, *self.new.groups]):
+            sides = {"old": self.old.groups.get(group), "new": self.new.groups.get(group)}
+            names = dict.fromkeys(name for side in sides.values() if side for name in side.params)
+            params: dict[str, dict[str, Any]] = {
+                name: {key: side and side.params.get(name) for key, side in sides.items()}
+                | dict.fromkeys(("change", "stderr", "ratio", "correlation", "significant"))
+                for name in names
+            }
+            if self.is_same_equation and all(sides.values()):
+                for name, correlation in self._correlations(group).items():
+                    params[name] |= self._change(group, name, correlation)
+            found[group] = {"params": params} | {
+                key: {name: side and getattr(side, key) for name, side in sides.items()} for key in ("n", "r2", "rmse")
+            }
+        return found
+
+    def _change(self, group: str, name: str, correlation: float) -> dict[str, Any]:
+        groups = self.old.groups[group], self.new.groups[group]
+        old, new = (side.params[name] for side in groups)
+        change, (one, other) = new.value - old.value, (0.0 if e.status == "fixed" else e.stderr for e in (old, new))
+        if self.old.options.get("errors") != self.new.options.get("errors") and correlation:
+            # A difference between two ways of stating errors is no sampling error, so both get the more cautious.
+            usual = np.array([self._plain_error(getattr(self, side), group, side, name) for side in ("old", "new")])
+            one, other = usual * np.max([one, other] / usual)
+        stderr = (
+            np.sqrt(max(one**2 + other**2 - 2 * correlation * one * other, 0)) if np.isfinite(one + other) else np.nan
+        )
+        if self._has_same_samples(group) or not stderr > 0:
+            return {"change": change, "correlation": correlation}
+        limit = t_multiplier(0.95, float(np.fmin(groups[0].dof, groups[1].dof)))
+        ratio = change / stderr
+        return {
+            "change": change,
+            "stderr": stderr,
+            "ratio": ratio,
+            "correlation": correlation,
+            "significant": abs(ratio) > limit,
+        }
+
+    def _plain_error(self, transform: Transform, group: str, side: str, name: str) -> float:
+        weights = self._weights(transform, group, side)[transform.model.names.index(name)]
+        return float(transform.groups[group].rmse * np.linalg.norm(weights))
+
+    def _members(self, group: str, side: str) -> Vector:
+        pairing = self.pairing
+        return np.asarray(
+            (pairing.in_old if side == "old" else pairing.in_new) & (pairing.labels("group", side) == group)
+        )
+
+    def _has_same_samples(self, group: str) -> bool:
+        old = self._members(group, "old")
+        return bool(old.any()) and np.array_equal(old, self._members(group, "new"))
+
+    def _correlations(self, group: str) -> dict[str, float]:
+        old, new = (self._weights(transform, group, side) for transform, side in ((self.old, "old"), (self.new, "new")))
+        sizes = np.linalg.norm(old, axis=1) * np.linalg.norm(new, axis=1)
+        found = np.sum(old * new, axis=1) / np.where(sizes > 0, sizes, np.inf)
+        return dict(zip(self.old.model.names, found.tolist(), strict=True))
+
+    def _weights(self, transform: Transform, group: str, side: str) -> Vector:
+        """How far each sample's scatter moves each parameter."""
+        rows, fitted = self._members(group, side), transform.groups[group]
+        weights = np.zeros((len(fitted.params), len(rows)))
+        free = [name for name, estimate in fitted.params.items() if estimate.status == "fitted"]
+        if rows.any() and free and np.isfinite(list(fitted.values.values())).all():
+            values = transform.in_own_units(
+                {name: self.pairing.values(name, side)[rows] for name in transform.model.roles}
+            )
+            design = transform.model.jacobian(values, fitted.values, free)
+            norms = np.maximum(np.linalg.norm(design, axis=0), 1e-300)
+            weights[np.ix_(np.isin(transform.model.names, free), rows)] = (
+                np.linalg.pinv(design / norms) / norms[:, None]
+            )
+        return weights
+
+    @cached_property
+    def samples(self) -> dict[str, Any]:
+        pairing = self.pairing
+        both = pairing.in_old & pairing.in_new
+        masks = {"added": pairing.in_new & ~both, "dropped": pairing.in_old & ~both, "changed": both & pairing.changed}
+        found: dict[str, Any] = {"old": pairing.in_old.sum(), "new": pairing.in_new.sum(), "shared": both.sum()}
+        found |= {name: mask.sum() for name, mask in masks.items()}
+        labels = {name: pairing.labels(name) for name in ("sample", "well", "source", "line")}
+        roles = dict.fromkeys([*self.old.model.roles, *self.new.model.roles])
+        values = {side: {name: pairing.values(name, side) for name in roles} for side in ("old", "new")}
+        reasons = np.where(pairing.in_new, pairing.labels("reason", "old"), pairing.labels("reason", "new"))
+        found["listed"] = [
+            {"change": name, **{key: column[row] for key, column in labels.items()}, "reason": reasons[row]}
+            | {side: {key: column[row] for key, column in own.items()} for side, own in values.items()}
+            for name, mask in masks.items()
+            for row in np.flatnonzero(mask)[:LISTED]
+        ]
+        result: dict[str, Any] = plain(found)
+        return result
+
+    @cached_property
+    def settings(self) -> dict[str, dict[str, str]]:
+        old, new = _how_made(self.old), _how_made(self.new)
+        found = {}
+        for key in (key for key in old | new if old.get(key) != new.get(key)):
+            one, other = old.get(key, []), new.get(key, [])
+            if set(one) != set(other):
+                one, other = [item for item in one if item not in other], [item for item in other if item not in one]
+            found[key] = {"old": "; ".join(one), "new": "; ".join(other)}
+        return found
+
+    def predicted(self, transform: Transform) -> Vector:
+        """Of every sample of either version, in standard units; missing where a sample lacks this one's inputs."""
+        pairing, model, pressure = self.pairing, transform.model, transform.declaration.pressure
+        values = {name: self._in_unit_of(transform, name) for name in model.inputs}
+        to_own_fluids = np.nan_to_num(transform.tension / pairing.values("tension"), nan=1.0)
+        if pressure in values:
+            values[pressure] = values[pressure] * to_own_fluids
+        groups, result = self._groups_for(transform), np.full(len(pairing.changed), np.nan)
+        for name, group in transform.groups.items():
+            own = model.predict(transform.in_own_units(values), group.values) * group.factor
+            result = np.where(groups == name, own * transform.unit_size(model.target), result)
+        result = result / to_own_fluids if pressure == model.target else result
+        if transform.declaration.many_predictors:
+            return np.asarray(units.convert(result, transform.units["y"], self.new.units["y"]))
+        return np.clip(result, role(model.target).low, role(model.target).high)
+
+    def _in_unit_of(self, transform: Transform, name: str) -> Vector:
+        """A regression's samples are in each version's own units."""
+        if role(name).dimension != "any":
+            return self.pairing.values(name)
+        old, new = (
+            units.convert(
+                self.pairing.values(name, side), owner.units.get(name, transform.units[name]), transform.units[name]
+            )
+            for side, owner in (("old", self.old), ("new", self.new))
+        )
+        return np.where(np.isnan(new), old, new)
+
+    def _groups_for(self, transform: Transform) -> Vector:
+        if not transform.by:
+            return texts(ALL, len(self.pairing.changed))
+        if transform.by in ("zone", "well") and any(labels := self.pairing.labels(transform.by)):
+            return labels
+        side = "" if self.old.by == self.new.by else "old" if transform is self.old else "new"
+        return self.pairing.labels("group", side)
+
+    @property
+    def measured(self) -> Vector:
+        return np.where(self.pairing.labels("limit") == "", self._in_unit_of(self.new, self.new.model.target), np.nan)
+
+    @cached_property
+    def scores(self) -> dict[str, Any] | None:
+        """Both on the same samples. On the added ones, the old version's score is a true held-out one."""
+        target = self.new.model.target
+        if self.old.model.target != target or not all(
+            side.declaration.can(natures.SCORE) for side in (self.old, self.new)
+        ):
+            return None
+        old, new = (target_error(target, self.predicted(side), self.measured) for side in (self.old, self.new))
+        if not (known := np.isfinite(old + new)).any():
+            return None
+        sets = {"all": known, "added": known & ~self.pairing.in_old}
+        return {
+            "unit": "decades" if is_scored_in_decades(target) else role(target).unit or self.new.units[target],
+            "mean_change": float(np.mean((new - old)[known])),
+            "rms_change": float(np.sqrt(np.mean((new - old)[known] ** 2))),
+        } | {name: {"old": score(old[rows]), "new": score(new[rows])} for name, rows in sets.items() if rows.any()}
+
+
+def _how_made(transform: Transform) -> dict[str, list[str]]:
+    found: dict[str, Any] = {key: getattr(transform, key) for key in ("kind", "form", "method", "by")}
+    found["σ cos θ of its pressures"] = f"{transform.tension:g} mN/m" if np.isfinite(transform.tension) else ""
+    found |= {f"unit of {name}": unit for name, unit in transform.units.items()}
+    found |= {
+        f"column for {name}": entry.get("column") or entry.get("computed") for name, entry in transform.inputs.items()
+    }
+    for key, value in transform.options.items():
+        if key in ("settings", "fix"):
+            found |= {f"{'fixed ' * (key == 'fix')}{name}": str(item) for name, item in value.items()}
+        elif key != "unlisted":
+            found[key] = value
+    found["preparation"] = transform.preparation
+    found["files"] = [f"{source['file']} ({source['sha256'][:8]})" for source in transform.sources]
+    return {key: value if isinstance(value, list) else [str(value)] for key, value in found.items() if value}

@@ -1,0 +1,67 @@
+"""Versions and moves of labels as rows of the store, within a transaction."""
+
+import json
+import sqlite3
+from dataclasses import replace
+from typing import Any
+
+from calibrate.versions.database import insert
+from transforms.errors import InputError
+from transforms.record import Transform
+
+Move = dict[str, Any]  # a label being pointed at a version
+MOVE_KEYS = {"name": str, "label": str, "version": int, "author": str, "created": str}
+
+
+def names(db: sqlite3.Connection) -> list[str]:
+    return [name for (name,) in db.execute("SELECT DISTINCT name FROM versions ORDER BY name")]
+
+
+def fingerprints(db: sqlite3.Connection, name: str) -> dict[int, str]:
+    return dict(db.execute("SELECT version, fingerprint FROM versions WHERE name = ? ORDER BY version", (name,)))
+
+
+def load(db: sqlite3.Connection, name: str, version: int) -> Transform:
+    query = "SELECT record, fingerprint FROM versions WHERE name = ? AND version = ?"
+    record, fingerprint = db.execute(query, (name, version)).fetchone()
+    try:
+        transform = Transform.from_record(json.loads(record))
+    except ValueError as error:
+        raise InputError(f"{name}@{version} is from a newer coretie, or damaged ({error})") from error
+    if transform.fingerprint != fingerprint:
+        raise InputError(f"{name}@{version} is damaged: it differs from what was saved. Restore a backup")
+    return transform
+
+
+def add(db: sqlite3.Connection, transform: Transform, keep_number: bool = False) -> Transform:
+    """Gives the version that already holds this very fit, if the name has one."""
+    name = str(transform.name)
+    known = db.execute("SELECT version, kind, fingerprint FROM versions WHERE name = ?", (name,)).fetchall()
+    for version, kind, fingerprint in known:
+        if fingerprint == transform.fingerprint:
+            return load(db, name, version)
+        if kind != transform.kind:
+            raise InputError(f"'{name}' is a {kind} transform, not a {transform.kind}. Choose another name")
+    numbers = [row[0] for row in known]
+    if not keep_number:
+        transform = replace(transform, version=max(numbers, default=0) + 1, parent=max(numbers, default=None))
+    elif transform.version in numbers:
+        raise InputError(f"{transform.ref} exists here with other content")
+    record = json.dumps(transform.to_record(), separators=(",", ":"), allow_nan=False)
+    about = (transform.kind, transform.fingerprint, transform.created, transform.note)
+    insert(db, "versions", (name, transform.version, *about, record))
+    return transform
+
+
+def moves(db: sqlite3.Connection, name: str) -> list[Move]:
+    found = db.execute(f"SELECT {', '.join(MOVE_KEYS)} FROM labels WHERE name = ? ORDER BY id", (name,))
+    return [dict(zip(MOVE_KEYS, row, strict=True)) for row in found]
+
+
+def labels(db: sqlite3.Connection, name: str) -> dict[str, int]:
+    return {move["label"]: move["version"] for move in moves(db, name)}
+
+
+def add_move(db: sqlite3.Connection, move: Move) -> None:
+    (last,) = db.execute("SELECT coalesce(max(id), 0) FROM labels").fetchone()
+    insert(db, "labels", (last + 1, *(move[key] for key in MOVE_KEYS)))

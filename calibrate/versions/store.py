@@ -1,0 +1,102 @@
+"""The version store. Versions are immutable; labels move and keep their history."""
+
+import getpass
+import re
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from calibrate.versions import rows
+from calibrate.versions.database import Database
+from transforms.errors import InputError, listing, unknown
+from transforms.record import Transform
+
+DEFAULT_STORE = "coretie.db"
+
+
+def check_name(name: str, what: str = "name") -> None:
+    if not re.fullmatch(r"\w(?:[\w .+-]{0,78}[\w+])?", name) or (what == "label" and name.isdigit()):
+        raise InputError(
+            f"'{name}' cannot be a {what}: use up to 80 letters, digits, spaces and _ . + -, "
+            "starting and ending with a "
+            "letter or digit" + (", and not only digits" if what == "label" else "")
+        )
+
+
+def _stamp() -> dict[str, Any]:
+    try:
+        author = getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        author = ""
+    return {"author": author, "created": datetime.now(UTC).isoformat(timespec="seconds")}
+
+
+class Store:
+    """The file is created by the first save. A reference is NAME (the latest), NAME@3 or NAME@label."""
+
+    def __init__(self, path: str | PathLike[str] = DEFAULT_STORE) -> None:
+        self.path = Path(path)
+        self.database = Database(self.path)
+
+    def save(self, transform: Transform, name: str, note: str = "") -> Transform:
+        """Store as the next version of `name`, or return the version that already holds this very fit."""
+        check_name(name)
+        with self.database.transaction(write=True) as db:
+            return rows.add(db, replace(transform, name=name, note=note, **_stamp()))
+
+    def get(self, ref: str) -> Transform:
+        with self.database.transaction() as db:
+            return rows.load(db, *self._resolve(db, ref))
+
+    def versions(self, name: str) -> Sequence[Transform]:
+        with self.database.transaction() as db:
+            return [rows.load(db, name, version) for version in self._numbers(db, name)]
+
+    def catalogue(self) -> Sequence[dict[str, Any]]:
+        """Each name with its kind, versions, current labels, and its latest version's time and note."""
+        entries: dict[str, dict[str, Any]] = {}
+        with self.database.transaction() as db:
+            for name, kind, version, created, note in db.execute(
+                "SELECT name, kind, version, created, note FROM versions ORDER BY name, version"
+            ):
+                entry = entries.setdefault(name, {"name": name, "kind": kind, "versions": [], "labels": {}})
+                entry["versions"].append(version)
+                entry.update(created=created, note=note)
+            return [entry | {"labels": rows.labels(db, name)} for name, entry in entries.items()]
+
+    def label(self, ref: str, label: str) -> Transform:
+        """Point `label` at a version. Where it pointed before stays in the history."""
+        check_name(label, "label")
+        transform = self.get(ref)
+        with self.database.transaction(write=True) as db:
+            if rows.labels(db, str(transform.name)).get(label) != transform.version:
+                rows.add_move(db, {"name": transform.name, "label": label, "version": transform.version, **_stamp()})
+        return transform
+
+    def label_history(self, name: str) -> Sequence[dict[str, Any]]:
+        with self.database.transaction() as db:
+            return rows.moves(db, name)
+
+    def _numbers(self, db: sqlite3.Connection, name: str) -> list[int]:
+        if name not in (names := rows.names(db)):
+            if not self.path.exists():
+                raise InputError(f"there is no '{name}': the store {self.path} does not exist. See --store")
+            raise unknown("transform", name, names)
+        return list(rows.fingerprints(db, name))
+
+    def _resolve(self, db: sqlite3.Connection, ref: str) -> tuple[str, int]:
+        name, marked, which = ref.partition("@")
+        numbers = self._numbers(db, name)
+        if not marked:
+            return name, numbers[-1]
+        if which.isdecimal():
+            if len(which) > 18 or int(which) not in numbers:
+                raise InputError(f"'{name}' has no version {which}; it has {listing(numbers)}")
+            return name, int(which)
+        if which not in (labels := rows.labels(db, name)):
+            raise unknown("label", which, labels, of=name)
+        return name, labels[which]

@@ -1,0 +1,95 @@
+"""Named cases from their wording, such as "bc.swirr_a + 1 stderr" and "Lake: k = 2.67 * k"."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from calibrate.prepare.corrections import rescaling
+from coretie.samples.plan import Use
+from coretie.samples.source import as_list
+from transforms.arrays import Array
+from transforms.errors import InputError, unknown
+from transforms.record import Transform
+from transforms.roles import role
+from transforms.uncertainty.cases import Shift, Shifted
+
+_SHIFT = re.compile(r"(?:(.+)\.)?(\w+)\s*([-+])\s*(\d+\.?\d*)?\s*(stderr|deviation)s?")
+_FORMS = "'NAME.PARAMETER + 1 stderr' (or deviation), 'SETTING - 1 stderr', 'k = FORMULA' or 'k by REF'"
+
+
+@dataclass(frozen=True)
+class Change:
+    zone: str
+    text: str
+    shift: Shift | None = None
+    through: Transform | None = None  # for 'k by REF'
+
+    def rescale(self, k: Array) -> Array:
+        def lookup(name: str) -> Array:
+            if name != "k":
+                raise InputError(f"in '{self.text}': a case's formula can use k only, not {name}")
+            return k
+
+        def stored(_: str) -> Transform:
+            assert self.through
+            return self.through
+
+        found = rescaling(self.text, stored)
+        assert found
+        return found[1](lookup)
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    changes: Sequence[Change]
+
+    @property
+    def suffix(self) -> str:
+        return "CASE_" + re.sub(r"\W+", "_", self.name, flags=re.ASCII).upper()
+
+    @property
+    def wording(self) -> str:
+        texts = (
+            c.text + (f" ({c.through.ref})" if c.through else "") + (f" in {c.zone}" if c.zone else "")
+            for c in self.changes
+        )
+        return "; ".join(texts) or "no change"
+
+    def scenario(self, zone: str) -> Shifted:
+        here = [change for change in self.changes if change.zone.casefold() in ("", zone.casefold())]
+        rescalings = [partial(Change.rescale, change) for change in here if not change.shift]
+        return Shifted([change.shift for change in here if change.shift], rescalings)
+
+
+def parse_cases(
+    cases: Mapping[str, str | Sequence[str]], uses: Sequence[Use], stored: Callable[[str], Transform]
+) -> list[Case]:
+    parsed = []
+    for name, texts in cases.items():
+        try:
+            parsed.append(Case(name, [_change(text, uses, stored) for text in as_list(texts)]))
+        except InputError as error:
+            raise InputError(f"case {name}: {error}") from None
+    if len({case.suffix for case in parsed}) < len(parsed):
+        raise InputError("two cases would give their curves one name; let their names differ in letters or digits")
+    return parsed
+
+
+def _change(typed: str, uses: Sequence[Use], stored: Callable[[str], Transform]) -> Change:
+    zone, _, text = (part.strip() for part in typed.rpartition(":"))
+    if found := _SHIFT.fullmatch(text):
+        shift = Shift(found[1] or "", found[2], float(found[3] + (found[4] or "1")), found[5])
+        if not shift.transform and (role(shift.parameter) and shift.measure != "stderr"):
+            raise InputError(f"a setting is shifted by its stderr, as in '{shift.parameter} + 1 stderr'")
+        if shift.transform and not any(shift.applies_to(use.transform) for use in uses):
+            raise unknown(
+                "transform in use", shift.transform, [use.transform.name or use.transform.kind for use in uses]
+            )
+        return Change(zone, text, shift)
+    if paired := re.fullmatch(r"k\s+by\s+(.+)", text):
+        return Change(zone, text, through=stored(paired[1]))
+    if re.match(r"k\s*=", text):
+        return Change(zone, text)
+    raise InputError(f"'{typed}' is not understood. After an optional 'ZONE:', write {_FORMS}")

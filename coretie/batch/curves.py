@@ -1,0 +1,219 @@
+"""Computes one file's new curves, with their flags, bands and cases."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from coretie.batch.options import ApplyOptions
+from coretie.files.table import Column, Table, free_name
+from coretie.files.writing import computed_column
+from coretie.samples.columns import Notes
+from coretie.samples.plan import Plan
+from transforms import units
+from transforms.arrays import Vector
+from transforms.chain.evaluation import Evaluation, Segment
+from transforms.chain.steps import Missing, Step
+from transforms.curves import CURVES
+from transforms.errors import InputError, listing, unknown
+from transforms.uncertainty.draws import error_sources
+from transforms.uncertainty.percentiles import PERCENTILES
+from transforms.version import VERSION
+
+_OF_READING = ("depth_unit", "pressure_unit", "tvdss_sign", "well", "zone", "dual_porosity", "scatter_length")
+_PERCENTILE_NAMES = {"LO": "10th percentile", "MID": "median", "HI": "90th percentile"}
+
+
+class Curves:
+    """Values are in standard units until they become columns."""
+
+    def __init__(self, plan: Plan, options: ApplyOptions, like: "Curves | None" = None) -> None:
+        """A part of a table has the curves of the overview that it is `like`, and adds to that one's tally."""
+        self.plan, self.options, self.dataset, self.notes, self.like = plan, options, plan.dataset, plan.notes, like
+        self.dataset.check_zones(
+            [*options.zones, *(c.zone for case in options.cases for c in case.changes if c.zone)], plan.zones
+        )
+        chosen = {zone.casefold() for zone in options.zones}
+        self.segments = [(well, part) for well, part in plan.segments if not chosen or part.zone.casefold() in chosen]
+        if not self.segments and not like:
+            raise self.dataset.columns.error(f"none of its rows is in {listing(options.zones)}")
+        plan.is_computed = np.zeros(len(plan.zones), dtype=bool)
+        for _, segment in self.segments:
+            plan.is_computed[segment.rows] = True
+        self.skipped: dict[str, str] = {}
+        self.steps: dict[str, dict[str, Step]] = {part.zone: {} for _, part in self.segments}  # by zone, then curve
+        self.units: dict[str, str] = {}
+        self.values: dict[str, Vector] = {}  # by curve, and by curve with a suffix
+        self.tally: Counter[str] = like.tally if like else Counter()  # rows with a value, and rows flagged
+        self._beyond: dict[str, Notes] = like._beyond if like else {}
+        self._follow(like) if like else self._plan()
+        for _, segment in self.segments:
+            self._compute(segment)
+        if not self.dataset.table.is_partial:
+            self.note_ranges()
+        if not like:
+            self._check_use()
+
+    def _follow(self, like: "Curves") -> None:
+        self.units = like.units
+        self.values = {name: np.full(len(self.dataset.table), np.nan) for name in like.values}
+        for zone, steps in self.steps.items():
+            steps |= {name: step for name in like.steps[zone] if (step := self.plan.chains[zone].optional(name))}
+
+    def _plan(self) -> None:
+        chains = {part.zone: part.chain for _, part in self.segments}
+        known = list(dict.fromkeys(name for chain in chains.values() for name in chain.curves))
+        for name in self.options.want:
+            if name not in (*known, "ALL"):
+                raise unknown("curve", name, known)
+        usual = [name for name in known if any(chain.is_called_for(name) for chain in chains.values())]
+        for name in (name for name in known if name in self.options.want or (self.options.wants_all and name in usual)):
+            lacking: dict[str, list[str]] = {}
+            for zone, chain in chains.items():
+                try:
+                    self.steps[zone][name] = chain.step(name)
+                    self.units[name] = chain.unit(name)
+                except Missing as missing:
+                    lacking.setdefault(str(missing), []).append(zone or "the rows outside any zone")
+            if name not in self.units:
+                self.skipped[name] = f"needs {min(lacking, key=len)}"
+                if name in self.options.want:
+                    raise self.dataset.columns.error(f"{name} cannot be computed: it {self.skipped[name]}")
+            else:
+                for cause, zones in lacking.items():
+                    self.notes.add(f"no {name} in {listing(zones, 4)}: it needs {cause}")
+        if not self.units:
+            causes = "; ".join(
+                f"{name} {why}" for name, why in self.skipped.items() if "transform" not in why or self.options.uses
+            )
+            raise self.dataset.columns.error(f"no curve can be computed: {causes}. See --set, --col and --use")
+
+    def put(self, name: str, rows: Vector, values: Vector) -> None:
+        if name not in self.values:
+            self.values[name] = np.full(len(self.dataset.table), np.nan)
+        self.values[name][rows] = values
+
+    def _compute(self, segment: Segment) -> None:
+        best, rows = Evaluation(segment.rows), segment.rows
+        cases = [(case, Evaluation(rows, case.scenario(segment.zone))) for case in self.options.cases]
+        for name, step in self.steps[segment.zone].items():
+            self.put(name, rows, values := best.column(step))
+            self.plan.record(segment, step)
+            self.tally[name] += int(np.isfinite(values).sum())
+            if outside := best.outside(step):
+                flags = np.where(np.isnan(values), np.nan, np.any(list(outside.values()), axis=0))
+                self.put(f"{name}_FLAG", rows, flags)
+                self.tally[f"{name}_FLAG"] += int(np.nansum(flags))
+                for (ref, axis), mask in outside.items():
+                    self._beyond.setdefault(name, Notes()).add(
+                        f"{axis} of {ref}" * bool(mask[np.isfinite(values)].any())
+                    )
+            for case, evaluation in cases:
+                self.put(f"{name}_{case.suffix}", rows, evaluation.column(step))
+
+    def note_ranges(self) -> None:
+        for name in self.units:
+            if not self.tally[name]:
+                self.notes.add(f"{name} is missing on every row, since one of its inputs is")
+            elif self._beyond.get(name) and name not in ("SORW", "SO_MOVABLE"):
+                share, causes = max(self.tally[f"{name}_FLAG"] / self.tally[name], 0.01), listing(self._beyond[name])
+                self.notes.add(
+                    f"{name}: {share:.0%} of its samples are outside the calibrated range ({causes}); see {name}_FLAG"
+                )
+
+    def _check_use(self) -> None:
+        for transform in self.plan.unused() if self.options.wants_all else ():
+            why = next((f": {name} {self.skipped[name]}" for name in transform.gives if name in self.skipped), "")
+            self.notes.add(f"{transform.ref} had no part in any curve{why}")
+        with_errors = {step.name for last in self.all_steps() for step in last.walk() if step.error > 0}
+        for shift in (change.shift for case in self.options.cases for change in case.changes if change.shift):
+            if not shift.transform and shift.parameter not in with_errors:
+                raise InputError(
+                    f"a case shifts {shift.parameter}, but no curve uses it with a stated error (VALUE+-ERROR)"
+                )
+
+    def note_unused_settings(self) -> None:
+        used = {key.casefold() for key in self.plan.roles.settings_used}
+        present = {"", *(zone.casefold() for zone in self.steps)}
+        typed = (key.rpartition(":") for key in self.dataset.source.settings if key.casefold() not in used)
+        unused = [
+            zone + colon + name for zone, colon, name in typed if zone.casefold() in present and name not in _OF_READING
+        ]
+        if unused and self.options.wants_all:
+            self.notes.add(f"these settings had no part in any curve or summary: {listing(unused, 30)}")
+
+    def all_steps(self) -> list[Step]:
+        return [step for steps in self.steps.values() for step in steps.values()]
+
+    def uncertain(self, zone: str) -> dict[str, Step]:
+        """The curves with a known error. A band of no width would claim that the others are exact."""
+        steps = self.steps[zone].items()
+        return {name: step for name, step in steps if error_sources([step]) and not self.class_names(name)}
+
+    def class_names(self, curve: str) -> str:
+        """What the numbers of a classifier's curve stand for; '' for any other curve."""
+        transforms = (steps[curve].transform for steps in self.steps.values() if curve in steps)
+        classifier = next((own for own in transforms if own and own.gives_groups_of), None)
+        return (
+            ", ".join(f"{number:g} is {name}" for name, number in classifier.class_numbers.items())
+            if classifier
+            else ""
+        )
+
+    def _columns(self) -> Iterator[tuple[str, str, str, Vector, str]]:
+        """Each new column's curve, suffix, unit, values and description."""
+        for name, unit in self.units.items():
+            shown = self.dataset.depth_unit if unit == "m" and name in CURVES else unit
+            refs = listing(dict.fromkeys(t.ref for s in self.steps.values() if name in s for t in s[name].transforms()))
+            about = (CURVES[name].description if name in CURVES else self.class_names(name) or "Regression") + (
+                f" [{refs}]" if refs else ""
+            )
+            versions = {"": about} | {f"_{key}": f"{name}, {_PERCENTILE_NAMES[key]}" for key in PERCENTILES}
+            for case in self.options.cases:
+                is_same = np.array_equal(self.values[f"{name}_{case.suffix}"], self.values[name], equal_nan=True)
+                if self.dataset.table.is_partial or not is_same:
+                    versions[f"_{case.suffix}"] = f"{name}, case {case.name}"
+            for suffix, description in versions.items():
+                if name + suffix in self.values:
+                    yield name, suffix, shown, units.convert(self.values[name + suffix], unit, shown), description
+            if f"{name}_FLAG" in self.values:
+                yield name, "_FLAG", "", self.values[f"{name}_FLAG"], f"1 where {name} is outside the calibrated range"
+
+    def table(self) -> tuple[Table, dict[str, str]]:
+        """The input's columns and then the new ones, and the name that each new one got."""
+        table, new, names = self.dataset.table, list[Column](), dict[str, str]()
+        for curve, suffix, unit, values, description in self._columns():
+            taken = [column.name for column in (*table.columns, *new)]
+            name = names[curve + suffix] = free_name(names.get(curve, curve) + suffix, taken)
+            if name != curve and not suffix:
+                self.notes.add(f"{table.name} has a {curve} already, so the new one is {name}")
+            new.append(computed_column(name, unit, values, description))
+        return replace(table, columns=[*table.columns, *new]), names
+
+    def provenance(self) -> dict[str, Any]:
+        roles, options = self.plan.roles, self.options
+        columns = {name: ":".join(filter(None, (o["column"], o["unit"]))) for name, o in roles.origins.items()}
+        steps = (step for last in self.all_steps() for step in last.walk())
+        columns |= {step.name: step.needs[0].name for step in steps if step.note.startswith(f"{step.name} is ")}
+        recorded: dict[str, Any] = {"zones": listing(options.zones, 1000)} if options.zones else {}
+        recorded |= {"realizations": options.realizations, "seed": options.seed} if options.realizations else {}
+        recorded |= {case.suffix.lower(): case.wording for case in options.cases}
+        return {
+            "coretie": VERSION,
+            "transforms": [
+                {
+                    "ref": use.transform.ref,
+                    "kind": use.transform.kind,
+                    "zone": use.zone,
+                    "fingerprint": use.transform.fingerprint,
+                }
+                for use in self.plan.used.values()
+            ],
+            "settings": dict(sorted(roles.settings_used.items())),
+            "columns": dict(sorted(columns.items())),
+            "options": recorded,
+            "sources": list(self.dataset.sources),
+            "warnings": list(self.notes),
+        }

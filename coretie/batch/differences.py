@@ -1,0 +1,152 @@
+"""What a change of versions does to wells: difference curves, and each zone's change split by transform."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from coretie.batch.options import ApplyOptions
+from coretie.batch.result import FileResult, compute, wells_told_apart
+from coretie.batch.summaries import ShownUnits, summary_rows
+from coretie.batch.zones import BEST, ZoneResult
+from coretie.files.table import Column, Table, free_name
+from coretie.files.writing import computed_column
+from coretie.samples.plan import Use
+from coretie.samples.source import Source
+from transforms.curves import SW_CURVES
+from transforms.errors import InputError, listing
+
+QUANTITIES = ("sw", "k_geometric", "so_movable", "hcpt", "oil")
+Swap = tuple[Use | None, Use | None]  # one transform in the old set and its counterpart in the new
+RowsByKey = dict[tuple[str, str, str, str], dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Differences:
+    old: list[FileResult]
+    new: list[FileResult]
+    renamed: dict[str, str]  # from an old curve to the new one that takes its place, as when FOIL replaces J
+    zones: list[dict[str, Any]]
+    one_sided: list[tuple[str, str, str]]  # the wells, zones and curves that only one side computes
+
+    def tables(self) -> Iterator[tuple[Table, dict[str, Any]]]:
+        """For each file its own columns, then each curve that changed as _OLD, _NEW and _DIFF; and the provenance."""
+        for old, new in zip(self.old, self.new, strict=True):
+            assert new.table
+            columns = [column for column in new.table.columns if column.name not in new.names.values()]
+            for name, before, after in self.changed(old, new):
+                for suffix, values, about in (
+                    ("OLD", before.values, before.description),
+                    ("NEW", after.values, after.description),
+                    ("DIFF", after.values - before.values, "New less old"),
+                ):
+                    label = free_name(f"{name}_{suffix}", [column.name for column in columns])
+                    columns.append(computed_column(label, after.unit, values, about))
+            both = [*old.provenance["transforms"], *new.provenance["transforms"]]
+            sides = {
+                side: " ".join(use["ref"] for use in result.provenance["transforms"])
+                for side, result in (("old", old), ("new", new))
+            }
+            provenance = new.provenance | {"transforms": list({str(use): use for use in both}.values())}
+            yield replace(new.table, columns=columns), provenance | {"options": new.provenance["options"] | sides}
+
+    def changed(self, old: FileResult, new: FileResult) -> Iterator[tuple[str, Column, Column]]:
+        assert old.table and new.table
+        before, after = ({column.name: column for column in table.columns} for table in (old.table, new.table))
+        for curve in (name for name in old.names if not name.endswith("_FLAG")):
+            if (name := self.renamed.get(curve, curve)) in new.names:
+                one, other = before[old.names[curve]], after[new.names[name]]
+                if not np.array_equal(one.values, other.values, equal_nan=True):
+                    yield name, one, other
+
+
+def differences(sources: Sequence[Source], options: ApplyOptions, swaps: Sequence[Swap]) -> Differences:
+    """`options` holds the transforms that both sets share."""
+    renamed = {
+        str(old.transform.curve): str(new.transform.curve)
+        for old, new in swaps
+        if old and new and old.transform.curve != new.transform.curve and old.transform.curve in SW_CURVES
+    }
+    results: dict[tuple[bool, ...], list[FileResult]] = {}
+
+    def run(is_new: Sequence[bool]) -> list[FileResult]:
+        if (key := tuple(is_new)) not in results:
+            uses = [use for swap, side in zip(swaps, key, strict=True) if (use := swap[side])]
+            is_whole = len(set(key)) == 1
+            own = replace(
+                options, uses=[*options.uses, *uses], realizations=options.realizations * all(key), for_plots=is_whole
+            )
+            results[key] = wells_told_apart([compute(source, own, keep=is_whole) for source in sources])
+        return results[key]
+
+    def with_data(found: list[FileResult]) -> dict[tuple[str, str, str], ZoneResult]:
+        zones = (replace(zone, curve=renamed.get(zone.curve, zone.curve)) for result in found for zone in result.zones)
+        known = (
+            zone
+            for zone in zones
+            if np.isfinite(zone.estimates[BEST].get("hcpt", zone.estimates[BEST].get("k_geometric", 0))).all()
+        )
+        return {(zone.well, zone.zone, zone.curve): zone for zone in known}
+
+    def rows(is_new: Sequence[bool]) -> RowsByKey:
+        found = run(is_new)
+        zones = [zone for key, zone in with_data(found).items() if key in common]
+        return {
+            (row["well"], row["zone"], row["curve"], row["estimate"]): row
+            for row in summary_rows(zones, ShownUnits.of(result.depth_unit for result in found))
+        }
+
+    places = range(len(swaps))
+    # A zone that only one side can compute has not lost or gained its oil, so it is in neither total.
+    sides = [with_data(run([side for _ in places])).keys() for side in (False, True)]
+    common = sides[0] & sides[1]
+    old, new = rows([False for _ in places]), rows([True for _ in places])
+    # Each transform is swapped in first and swapped in last; the mean of the two is its share.
+    effects = {
+        " → ".join(use.transform.ref if use else "none" for use in swap)
+        + "".join({f" in {use.zone}" for use in swap if use and use.zone}): (
+            rows([other == place for other in places]),
+            rows([other != place for other in places]),
+        )
+        for place, swap in enumerate(swaps)
+    }
+    found = Differences(
+        run([False for _ in places]),
+        run([True for _ in places]),
+        renamed,
+        list(_zone_changes(old, new, effects)),
+        sorted(sides[0] ^ sides[1]),
+    )
+    for side in (found.old, found.new):
+        if not any(result.provenance["transforms"] for result in side):
+            causes = (text for result in side for text in result.provenance["warnings"] if "had no part" in text)
+            raise InputError(f"the versions give no curve on these wells: {listing(dict.fromkeys(causes))}")
+    return found
+
+
+def _zone_changes(
+    old: RowsByKey, new: RowsByKey, effects: dict[str, tuple[RowsByKey, RowsByKey]]
+) -> Iterator[dict[str, Any]]:
+    def value(rows: RowsByKey, key: tuple[str, str, str, str], quantity: str) -> float:
+        found = rows.get(key, {}).get(quantity)
+        return np.nan if found is None else float(found)
+
+    for key, row in new.items():
+        for quantity in QUANTITIES if key[3] == BEST else ():
+            before, after = value(old, key, quantity), value(new, key, quantity)
+            if np.isfinite(before + after):
+                split = {
+                    name: (value(first, key, quantity) - before + after - value(last, key, quantity)) / 2
+                    for name, (first, last) in effects.items()
+                }
+                if abs(rest := after - before - sum(split.values())) > 1e-9 * abs(after):
+                    split["interaction"] = rest
+                unit = {"hcpt": row["extent_unit"], "oil": row["oil_unit"], "k_geometric": "mD"}.get(quantity, "v/v")
+                yield {
+                    **dict(zip(("well", "zone", "curve"), key, strict=False)),
+                    **{"quantity": quantity, "unit": unit, "old": before, "new": after, "change": after - before},
+                    **{name.lower(): value(new, (*key[:3], name), quantity) for name in ("P90", "P10")},
+                    "unknown_change": value(new, key, "unknown") - value(old, key, "unknown"),
+                    "by_transform": split,
+                }

@@ -1,0 +1,133 @@
+"""Applies transforms to one file, and writes its curves."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from coretie.batch.checks import check_rows, measured_in, well_test_rows
+from coretie.batch.curves import Curves
+from coretie.batch.options import ApplyOptions
+from coretie.batch.tracks import Tracks, tracks_of
+from coretie.batch.zones import ZoneResult, run_zones
+from coretie.files.table import Table
+from coretie.files.writing import write_table
+from coretie.samples.dataset import Dataset
+from coretie.samples.plan import Plan
+from coretie.samples.source import Source
+from transforms.errors import InputError, listing
+
+
+@dataclass(frozen=True)
+class FileResult:
+    file: str
+    wells: list[str]
+    table: Table | None  # not kept when it was only to be written
+    names: dict[str, str]  # from each new curve to its column, which differs when the name was taken
+    skipped: dict[str, str]
+    provenance: dict[str, Any]
+    depth_unit: str
+    zones: list[ZoneResult]
+    checks: list[dict[str, Any]]
+    tests: list[dict[str, Any]]
+    tracks: list[Tracks]
+    path: Path | None = None
+    is_unchanged: bool = False  # an earlier run had written this very output
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "file": self.file,
+            "well": self.wells[0] if len(self.wells) == 1 else None,
+            "output": self.path and str(self.path),
+            "unchanged": self.is_unchanged,
+            "curves": list(self.names.values()),
+            "skipped": self.skipped,
+            **self.provenance,
+        }
+
+    def with_well_names(self, names: Mapping[str, str]) -> "FileResult":
+        def renamed(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+            return [row | {"well": names[row["well"]]} for row in rows]
+
+        zones = [replace(zone, well=names[zone.well]) for zone in self.zones]
+        wells = [names[well] for well in self.wells]
+        return replace(self, wells=wells, zones=zones, checks=renamed(self.checks), tests=renamed(self.tests))
+
+
+def wells_told_apart(results: Sequence[FileResult]) -> list[FileResult]:
+    """Two files of one well would otherwise be summed as that well."""
+    counts, files = Counter(w for r in results if r.zones for w in r.wells), Counter(r.file for r in results)
+    found = []
+    for number, result in enumerate(results, 1):
+        if result.zones and (shared := [well for well in result.wells if counts[well] > 1]):
+            file = result.file + f" {number}" * (files[result.file] > 1)
+            names = {well: well for well in result.wells} | {
+                well: f"{well} ({file})" if well else file for well in shared
+            }
+            notes = [
+                f"several files hold the well {well}; each is summed as a well of its own" for well in shared if well
+            ]
+            provenance = result.provenance | {"warnings": [*result.provenance["warnings"], *notes]}
+            result = replace(result.with_well_names(names), provenance=provenance)
+        found.append(result)
+    return found
+
+
+def compute(source: Source, options: ApplyOptions, path: Path | None = None, keep: bool = True) -> FileResult:
+    dataset = Dataset(source)
+    curves = Curves(Plan(dataset, options.uses, options.choose), options)
+    zones = run_zones(curves)
+    wells = list(dict.fromkeys(well for well, _ in curves.segments))
+    measured = {well: measured_in(dataset, well) for well in wells}
+    checks = [row for well in wells for row in check_rows(curves, well, measured[well])]
+    tests = [row for well in wells for row in well_test_rows(curves, well, measured[well])]
+    curves.note_unused_settings()
+    table, names = curves.table()
+    table = replace(table, well=wells[0]) if len(wells) == 1 and not table.well else table
+    provenance = curves.provenance()
+    tracks = [found for well in wells if options.for_plots and (found := tracks_of(curves, well, measured[well]))]
+    if path:
+        write_table(_indexed(table, dataset) if path.suffix == ".las" else table, path, provenance)
+    kept = table if keep else None
+    return FileResult(
+        table.name,
+        wells,
+        kept,
+        names,
+        curves.skipped,
+        provenance,
+        dataset.depth_unit,
+        zones,
+        checks,
+        tests,
+        tracks,
+        path,
+    )
+
+
+def _indexed(table: Table, dataset: Dataset) -> Table:
+    """LAS holds one well, and starts with its depth."""
+    if table.indexed:
+        return table
+    if len(dataset.wells) > 1:
+        raise InputError(f"{table.name} holds several wells, and a LAS file only one. Use --format csv, or --well")
+    name = next((name for name in ("depth", "tvdss", "tvd") if dataset.columns.has(name)), None)
+    if not name:
+        raise InputError(f"{table.name} has no depth, which LAS needs. Use --format csv")
+    index = dataset.columns.reading(name)
+    others = [column for column in table.columns if column is not index.column]
+    return replace(table, columns=[replace(index.column, unit=index.unit), *others])
+
+
+def warnings_of(results: Sequence[FileResult]) -> list[str]:
+    """Each once. One that holds for only some of the files says for which."""
+    files: dict[str, dict[str, None]] = {}
+    for result in results:
+        for text in result.provenance["warnings"]:
+            files.setdefault(text, {})[result.file] = None
+    everywhere = len({result.file for result in results})
+    return [
+        text if len(names) == everywhere or text.startswith(tuple(names)) else f"{listing(names, 3)}: {text}"
+        for text, names in files.items()
+    ]

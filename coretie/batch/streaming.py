@@ -1,0 +1,88 @@
+"""Applies transforms to a large table of cells, part by part."""
+
+import gc
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from coretie.batch.curves import Curves
+from coretie.batch.options import ApplyOptions
+from coretie.batch.result import FileResult
+from coretie.batch.zones import Carried, ZoneResult, run_zones
+from coretie.files.parts import Parts
+from coretie.files.table import Table
+from coretie.files.writing import write_parts
+from coretie.samples.dataset import Dataset
+from coretie.samples.plan import Plan
+from coretie.samples.source import Source, as_list
+from transforms.errors import counted
+
+_COUNT = re.compile(r"(\d+) (impossible reading|cell|value|time|line)s?\b")
+
+
+def parts_of(source: Source, path: Path | None) -> Parts | None:
+    """None where the file is small, or its rows need their neighbours, as those of a log do."""
+    with_logs = any(as_list(part) for part in (source.survey, source.logs, source.core, source.tests))
+    if not path or path.suffix == ".las" or not isinstance(source.data, str | PathLike) or with_logs:
+        return None
+    parts = Parts.if_large(Path(source.data), source.decimal, source.encoding)
+    if parts is None:
+        return None
+    start = Dataset(replace(source, data=next(iter(parts)), well=None))
+    is_log = start.is_log and not start.columns.has("volume")
+    return None if is_log or (source.well and start.columns.has("well")) else parts
+
+
+def stream(
+    source: Source, parts: Parts, options: ApplyOptions, path: Path, progress: Callable[[float], None]
+) -> FileResult:
+    table, count = parts.overview()
+    dataset = Dataset(replace(source, data=table))
+    overview = Curves(Plan(dataset, options.uses, options.choose), options)
+    order = [(zone.well, zone.zone, zone.curve) for zone in run_zones(overview)]
+    overview.note_unused_settings()
+    model, names = overview.table()
+    overview.tally.clear()
+    zones: dict[tuple[str, str, str], ZoneResult] = {}
+    notes: list[str] = []
+
+    def computed() -> Iterator[Table]:
+        earlier: Carried = {}
+        for part in parts:
+            plan = Plan(
+                Dataset(replace(source, data=part), like=dataset), options.uses, options.choose, like=overview.plan
+            )
+            curves = Curves(plan, options, overview)
+            zones.update({(zone.well, zone.zone, zone.curve): zone for zone in run_zones(curves, earlier)})
+            yield curves.table()[0]
+            notes.extend(curves.notes)
+            del plan, curves
+            gc.collect()  # a plan refers to itself, so its arrays would wait for the collector
+            progress((part.part + 1) / count)
+
+    def provenance() -> dict[str, Any]:
+        overview.note_ranges()
+        found = overview.provenance()
+        uncounted = [text for text in found["warnings"] if not _COUNT.search(text)]
+        return found | {"warnings": list(dict.fromkeys([*uncounted, *_added_up(notes)]))}
+
+    write_parts(model, computed(), path, provenance)
+    wells = list(dict.fromkeys(well for well, _ in overview.segments))
+    results = [zones[key] for key in order if key in zones]
+    return FileResult(
+        table.name, wells, None, names, overview.skipped, provenance(), dataset.depth_unit, results, [], [], [], path
+    )
+
+
+def _added_up(notes: list[str]) -> Iterator[str]:
+    """Warnings that differ only in their count and their examples become one, with the counts summed."""
+    alike: dict[str, list[str]] = {}
+    for text in notes:
+        found = _COUNT.search(text)
+        alike.setdefault(text[: found.start()] + found[2] if found else text, []).append(text)
+    for first, *others in alike.values():
+        counts = [int(found[1]) for found in map(_COUNT.search, [first, *others]) if found]
+        yield _COUNT.sub(lambda found, counts=counts: counted(sum(counts), found[2]), first, count=1)  # type: ignore[misc]

@@ -1,0 +1,50 @@
+"""Writes the tables of all files together: zone summaries, tornado, checks and well tests."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from coretie.batch.outputs import refuse_overwriting
+from coretie.batch.result import FileResult
+from coretie.files.records import Records, write_records, write_workbook
+from coretie.files.writing import MADE_BY
+from coretie.samples.source import Source
+
+WORKBOOK = "zone_summary.xlsx"
+
+
+def write_tables(
+    tables: Mapping[str, Records], results: Sequence[FileResult], out: Path, sources: Sequence[Source]
+) -> None:
+    paths = {name: out / f"zone_{name}.csv" for name, rows in tables.items() if rows}
+    if not paths:
+        return
+    refuse_overwriting([*(result.path for result in results if result.path), out / WORKBOOK, *paths.values()], sources)
+    everywhere, by_well = _refs(results), {well: _refs([result]) for result in results for well in result.wells}
+    for name, path in paths.items():
+        write_records(path, [{**row, "versions": by_well.get(row["well"], everywhere)} for row in tables[name]])
+    made_by = [
+        {"file": result.file, "what": what, "name": name, "value": str(value)}
+        for result in results
+        for what, entries in _made_by(result.provenance).items()
+        for name, value in entries.items()
+    ]
+    write_workbook(out / WORKBOOK, {name.capitalize(): tables[name] for name in paths} | {MADE_BY: made_by})
+
+
+def _refs(results: Sequence[FileResult]) -> str:
+    return " ".join(dict.fromkeys(use["ref"] for result in results for use in result.provenance["transforms"]))
+
+
+def _made_by(provenance: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    return {
+        "program": {"coretie": provenance["coretie"]},
+        "transform": {
+            ":".join(filter(None, (use["zone"], use["ref"]))): use["fingerprint"] for use in provenance["transforms"]
+        },
+        "setting": provenance["settings"],
+        "column": provenance["columns"],
+        "option": provenance["options"],
+        "source": {source["file"]: source["sha256"] for source in provenance["sources"]},
+        "warning": {str(number): text for number, text in enumerate(provenance["warnings"], 1)},
+    }

@@ -1,0 +1,77 @@
+"""Task: one file's share of a batch, which any process can do."""
+
+import gc
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from coretie.batch import receipts
+from coretie.batch.options import ApplyOptions
+from coretie.batch.outputs import paths_in
+from coretie.batch.result import FileResult, compute
+from coretie.batch.streaming import parts_of, stream
+from coretie.samples.source import Source
+from transforms.errors import InputError
+
+LARGE = 1_000_000  # bytes of input
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+    is_bad_input: bool = True
+
+
+@dataclass(frozen=True)
+class Task:
+    source: Source
+    options: ApplyOptions
+    path: Path | None
+    keep: bool  # the result is to hold the curves
+    force: bool
+    code: str  # the digest of the coretie that asks
+
+    @cached_property
+    def size(self) -> int:
+        return sum(path.stat().st_size for path in paths_in(self.source, companions=False) if path.is_file())
+
+    def run(self, progress: Callable[[float], None] = lambda share: None) -> FileResult:
+        if self.size > LARGE:
+            # Once it has seen a block this large freed, glibc reuses smaller ones instead of asking the system anew.
+            np.empty(30_000_000, np.uint8)
+        is_skippable = self.path and not self.keep and not self.options.for_plots
+        key = receipts.key_of(self.source, self.options, self.code) if is_skippable else None
+        if self.path and key and not self.force and (earlier := receipts.unchanged(self.path, key)):
+            return earlier
+        if self.path and (parts := parts_of(self.source, self.path)):
+            result = stream(self.source, parts, self.options, self.path, progress)
+        else:
+            result = compute(self.source, self.options, self.path, self.keep)
+        if self.path and key:
+            receipts.write_receipt(result, self.path, key)
+        return result
+
+
+Outcome = FileResult | Failure
+
+
+_uncollected = 0  # bytes of input
+
+
+def attempt(task: Task, progress: Callable[[float], None] = lambda share: None) -> Outcome:
+    global _uncollected
+    if _uncollected > 10 * LARGE:
+        _uncollected = 0
+        gc.collect()  # a plan refers to itself, so the arrays of earlier files would wait long for the collector
+    try:
+        _uncollected += task.size
+        return task.run(progress)
+    except InputError as error:
+        return Failure(str(error))
+    except OSError as error:
+        return Failure(error.strerror or str(error), is_bad_input=False)
+    except Exception as error:  # a fault of coretie's own must not cost the other files either
+        return Failure(f"it failed unexpectedly ({type(error).__name__}: {error})", is_bad_input=False)

@@ -1,0 +1,66 @@
+"""Tracks: everything that a log plot of one well shows, as plain arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coretie.batch.checks import Measured
+from coretie.batch.curves import Curves
+from coretie.samples.inputs import CONTACTS
+from transforms.arrays import Vector
+from transforms.errors import InputError
+
+_LOGS = ("gr", "rt", "rhob", "rxo", "nphi", "nmr", "phi", "vsh", "k", "sw")
+MARGIN = 0.06  # of the computed interval, shown above and below it
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Standard units, in order of depth."""
+
+    well: str
+    depth: Vector
+    depth_unit: str
+    zones: Vector
+    logs: dict[str, tuple[str, Vector]]  # by role: the file's name for it, and its values
+    curves: dict[str, Vector]
+    contacts: list[tuple[str, float]]  # a name and a measured depth
+    measured: Measured
+
+
+def tracks_of(curves: Curves, well: str, measured: Measured) -> Tracks | None:
+    dataset, depth = curves.dataset, curves.dataset.depth_if_known
+    if depth is None:
+        return None
+    rows = dataset.wells[well]
+    known = [np.isfinite(curves.values[name]) for name, unit in curves.units.items() if unit != "m"]
+    computed = depth[rows][np.any(known, axis=0)[rows] & np.isfinite(depth[rows])] if known else depth[rows]
+    if len(computed) < 2 or not np.ptp(computed) > 0:
+        return None
+    margin = MARGIN * np.ptp(computed)
+    rows = rows[(depth[rows] >= computed.min() - margin) & (depth[rows] <= computed.max() + margin)]
+    rows = rows[np.argsort(depth[rows], kind="stable")]
+    logs, columns = {}, dataset.columns.own_only()
+    for name in filter(columns.has, _LOGS):
+        try:
+            logs[name] = (columns.reading(name).column.name, columns.numbers(name)[rows])
+        except InputError:
+            continue  # no curve needed it, or the fault would have stopped them
+    values = {name: column[rows] for name, column in curves.values.items()}
+    return Tracks(
+        well, depth[rows], dataset.depth_unit, curves.plan.zones[rows], logs, values, _contacts(curves, rows), measured
+    )
+
+
+def _contacts(curves: Curves, rows: Vector) -> list[tuple[str, float]]:
+    found, depth = [], curves.dataset.depth[rows]
+    for name in CONTACTS:
+        try:
+            level, tvdss = curves.plan.optional(name), curves.plan.optional("tvdss")
+        except InputError:
+            continue
+        if level is not None and tvdss is not None:
+            above = (level - tvdss)[rows]
+            crossings = (above[:-1] * np.sign(above[1:]) <= 0) & (above[:-1] != 0) & (np.diff(level[rows]) == 0)
+            found += [(name.upper(), float(depth[row + 1])) for row in np.flatnonzero(crossings)[:3]]
+    return found

@@ -1,0 +1,55 @@
+"""Spreads tasks over this machine's cores. Outcomes come as they are ready, each with its task's place."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, as_completed
+from dataclasses import replace
+from functools import partial
+
+from coretie.batch.tasks import Failure, Outcome, Task, attempt
+
+WORTH_PROCESSES = 30e6  # bytes of input that take as long as starting the workers does
+Outcomes = Iterator[tuple[int, Outcome]]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_this_machine(tasks: Sequence[Task], jobs: int | None, progress: Callable[[int, float], None]) -> Outcomes:
+    """`progress` is told a task's place and the share of it that is done, where a task can tell."""
+    count = jobs or cores()
+    work = sum(task.size * (1 + task.options.realizations / 100) for task in tasks)
+    processes = min(count, len(tasks), 61) if jobs or work > WORTH_PROCESSES else 1  # Windows takes 61
+    tasks = [replace(task, options=replace(task.options, threads=count // processes)) for task in tasks]
+    if processes == 1:
+        return ((place, attempt(task, partial(progress, place))) for place, task in enumerate(tasks))
+    return _in_processes(dict(enumerate(tasks)), processes)
+
+
+def _in_processes(waiting: dict[int, Task], processes: int) -> Outcomes:
+    """A worker that dies takes its pool with it. The tasks that may have been running are then tried one by one."""
+    while waiting:
+        yield from _until_a_death(waiting, processes)
+        for place in list(waiting)[: 2 * processes]:
+            alone = {place: waiting.pop(place)}
+            yield from _until_a_death(alone, 1)
+            if alone:
+                yield place, Failure("its worker process died; is there too little memory?", is_bad_input=False)
+
+
+def _until_a_death(waiting: dict[int, Task], processes: int) -> Outcomes:
+    # Unlike the standard library's, these workers do not run the user's script again as they start.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(processes, env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
+    try:
+        places = {pool.submit(attempt, task): place for place, task in waiting.items()}
+        for future in as_completed(places):
+            if not isinstance(future.exception(), BrokenExecutor):
+                del waiting[places[future]]
+                yield places[future], future.result()
+    except BrokenExecutor:
+        pass
+    finally:
+        pool.shutdown(kill_workers=bool(waiting))

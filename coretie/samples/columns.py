@@ -1,0 +1,150 @@
+"""Finds the column of one table that plays a role."""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+
+from coretie.files.naming import closeness, squeezed
+from coretie.files.reading import read_table
+from coretie.files.table import Column, Table, base_name
+from coretie.samples.conversion import Reading, quoted, read_as
+from coretie.samples.settings import Settings
+from coretie.samples.source import ColumnNames, Source, as_list
+from transforms import units
+from transforms.arrays import Vector
+from transforms.errors import InputError, listing, unknown
+from transforms.roles import role
+
+
+class Notes(list[str]):
+    """Warnings and assumptions, each once."""
+
+    def add(self, *texts: str) -> None:
+        self.extend(text for text in dict.fromkeys(texts) if text and text not in self)
+
+
+def by_role(columns: ColumnNames) -> dict[str, str]:
+    """This table's own entries, with several x numbered."""
+    named: dict[str, str] = {}
+    for name, value in columns.items():
+        specs = as_list(value)
+        if "." not in name and len(specs) > 1 and role(name).name != "x":
+            raise InputError(f"{name} is given more than one column ({listing(specs)})")
+        if "." not in name:
+            named |= {role(name).name + (str(i) if len(specs) > 1 else ""): spec for i, spec in enumerate(specs, 1)}
+    return named
+
+
+class Columns:
+    def __init__(self, table: Table, source: Source, notes: Notes, prefix: str = "") -> None:
+        self.table, self.notes, self.prefix = table, notes, prefix
+        self.named, self.settings = by_role(source.columns), Settings(source.settings)
+        self._readings: dict[tuple[str, str | None], Reading] = {}
+        self.like: Columns | None = None  # for a part of a table: the overview, which settles what values must show
+
+    @classmethod
+    def of(cls, source: Source, notes: Notes, prefix: str = "") -> "Columns":
+        table = read_table(source.data, source.sheet, source.decimal, source.encoding)
+        notes.add(*(f"{table.name}: {text}" for text in table.notes))
+        whole = cls(table, source, notes, prefix)
+        if not source.keep:
+            return whole
+        kept = (
+            [whole.find("x", name)[0] for name in source.keep]
+            + whole.usual("depth")
+            + [table.columns[0]] * table.indexed
+        )
+        columns = [column for column in table.columns if column in kept]
+        header = table.header and table.header.with_curves([column in kept for column in table.columns])
+        return cls(replace(table, columns=columns, header=header), source, notes, prefix)
+
+    def own_only(self) -> "Columns":
+        """The same table, without the roles that are named as a log's or as a computed curve."""
+        own = copy(self)
+        own.like = self.like and self.like.own_only()
+        own.named, own._readings = {name: spec for name, spec in self.named.items() if self.lookup(spec)}, {}
+        return own
+
+    def error(self, problem: object) -> InputError:
+        return InputError(f"{self.table.name}: {problem}")
+
+    def lookup(self, spec: str) -> tuple[Column, str] | None:
+        """The column that `COLUMN` or `COLUMN:UNIT` names, in any letter case and punctuation, and that unit."""
+        # Punctuation is ignored last, or the unit in PHI:% would be ignored with it.
+        for name, unit in ((spec, ""), spec.rpartition(":")[::2]):
+            for fold in (str.strip, str.casefold, squeezed)[: 2 if ":" in spec and name == spec else 3]:
+                found = [
+                    column
+                    for column in self.table.columns
+                    if fold(name) and fold(name) in map(fold, (column.name, column.heading, base_name(column)))
+                ]
+                if len(found) > 1:
+                    raise self.error(f"'{name}' could be any of {_names(found)}")
+                if found:
+                    return found[0], unit.strip()
+        return None
+
+    def unknown(self, spec: str, more: Iterable[str] = ()) -> InputError:
+        return self.error(unknown("column", spec, [*(column.name for column in self.table.columns), *more]))
+
+    def usual(self, name: str) -> list[Column]:
+        """The columns with the most usual name for a role; more than one is a tie."""
+        if self.like:
+            names = [column.name for column in self.like.usual(name)]
+            return [column for column in self.table.columns if column.name in names]
+        tiers = {
+            column: tier
+            for column in self.table.columns
+            if (tier := closeness(base_name(column), name)) is not None
+            and (squeezed(column.name) != "top" or column.is_text == (name == "zone"))
+            and column.filled().any()
+        }
+        index = self.table.columns[0]
+        if name == "depth" and self.table.indexed:
+            is_vertical = any(closeness(index.name, other) is not None for other in ("tvd", "tvdss"))
+            if index in tiers or (not tiers and not is_vertical and units.dimension_of(index.unit) == "length"):
+                return [index]
+        return [column for column, tier in tiers.items() if tier == min(tiers.values())]
+
+    def has(self, name: str) -> bool:
+        return name in self.named or bool(self.usual(name))
+
+    def find(self, name: str, spec: str | None = None) -> tuple[Column, str]:
+        if spec := spec or self.named.get(name):
+            if not (found := self.lookup(spec)):
+                raise self.unknown(spec)
+            return found
+        usual, key = self.usual(name), self.prefix + name
+        if len(usual) > 1:
+            raise self.error(
+                f"{name} could be any of {_names(usual)}. Choose, as in --col {key}={quoted(usual[0].name)}"
+            )
+        if not usual:
+            raise self.error(f"no column is {name}. Name it with --col {key}=COLUMN; it has {self.names()}")
+        return usual[0], ""
+
+    def names(self) -> str:
+        return listing((quoted(c.name) + " (empty)" * (not c.filled().any()) for c in self.table.columns), 30)
+
+    def reading(self, name: str, spec: str | None = None) -> Reading:
+        if (name, spec) not in self._readings:
+            (column, unit), entry = self.find(name, spec), role(name)
+            unit = self.like.reading(name, spec).unit if self.like else unit
+            stated = self.settings.stated_unit(entry.dimension)
+            try:
+                reading = read_as(column, entry, unit, stated, self.prefix + name, judge=not self.like)
+            except InputError as error:
+                raise self.error(error) from None
+            self.notes.add(*(f"{self.table.name}: {text}" for text in reading.notes))
+            self._readings[name, spec] = reading
+        return self._readings[name, spec]
+
+    def numbers(self, name: str) -> Vector:
+        return self.reading(name).values
+
+    def labels(self, name: str) -> Vector | None:
+        return self.find(name)[0].labels() if self.has(name) else None
+
+
+def _names(columns: Iterable[Column]) -> str:
+    return listing((quoted(column.name) for column in columns), 30)

@@ -1,0 +1,106 @@
+"""A column's numbers as a role: in the standard unit, and without what is physically impossible."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coretie.files.naming import unit_in_name
+from coretie.files.table import Column, base_name
+from coretie.samples.settings import STATED_UNITS, possible_range
+from transforms import units
+from transforms.arrays import Vector
+from transforms.errors import InputError, counted
+from transforms.roles import Role
+
+CLEARLY_PERCENT = 1.5  # an unclipped saturation may pass 1, but not by much
+
+
+@dataclass(frozen=True)
+class Reading:
+    column: Column
+    unit: str
+    values: Vector
+    limits: Vector  # detection limits; NaN for other cells
+    impossible: Vector
+    notes: list[str]
+
+
+def read_as(
+    column: Column, entry: Role, named_unit: str = "", stated_unit: str | None = None, key: str = "", judge: bool = True
+) -> Reading:
+    """`named_unit` is the user's word on this column, `stated_unit` on all that have none; `key` is for messages.
+
+    Without `judge`, the unit is taken as right however many values are impossible in it.
+    """
+    if column.problem:
+        raise InputError(f"{column.name} cannot be {entry.name}: {column.problem}")
+    example = f"--col {key or entry.name}={quoted(column.name)}:"
+    notes = list(column.notes)
+    unit = named_unit or _own_unit(column, entry, stated_unit, example, notes)
+    try:
+        values = units.to_standard(column.values, unit, entry.dimension)
+    except InputError as error:
+        raise InputError(f"{column.name}: {error}. Give its unit, as in {example}{entry.unit or '1'}") from None
+    impossible = (values < entry.low) | (values > entry.high)
+    # Zero often stands for no reading, which says nothing about the unit.
+    if judge and np.sum(impossible & (column.values != 0)) > max(1, np.isfinite(values).sum() / 2):
+        raise InputError(
+            f"most of {column.name} is impossible in {unit or 'no unit'} (such as {column.values[impossible][0]:g}): "
+            f"{possible_range(entry)}. Name the right column, or its unit: {example}UNIT"
+        )
+    if impossible.any():
+        worst = column.values[impossible][np.argmax(np.abs(values[impossible]))]
+        notes.append(
+            f"{column.name}: {counted(int(impossible.sum()), 'impossible reading')} (such as {worst:g}) left out of "
+            f"calculations; {possible_range(entry)}"
+        )
+    limits = values * np.nan if column.limits is None else units.to_standard(column.limits, unit, entry.dimension)
+    return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
+
+
+def quoted(name: str) -> str:
+    return name if name.replace("_", "").replace(":", "").replace(".", "").isalnum() else f'"{name}"'
+
+
+def _own_unit(column: Column, entry: Role, stated: str | None, example: str, notes: list[str]) -> str:
+    if column.unit_problem:
+        raise InputError(f"{column.unit_problem}. Say which is right: {example}UNIT")
+    unit = unit_in_name(base_name(column), entry.dimension)[1] if units.is_blank(column.unit) else column.unit
+    if entry.dimension == "fraction":
+        return _fraction_unit(column, entry, unit, example, notes)
+    if unit or stated or entry.dimension == "number":
+        return unit or stated or ""
+    if not units.DIMENSIONS[entry.dimension].usual:
+        for_all = f", or --set {STATED_UNITS[entry.dimension]}={entry.unit}" if entry.dimension in STATED_UNITS else ""
+        raise InputError(f"{column.name} states no unit. Give it, as in {example}{entry.unit}{for_all}")
+    notes.append(f"assumed that {column.name} is in {entry.unit}")
+    return entry.unit
+
+
+def _fraction_unit(column: Column, entry: Role, unit: str, example: str, notes: list[str]) -> str:
+    values = np.abs(column.values[np.isfinite(column.values) & (column.values != 0)])
+    if not len(values):
+        return unit or "v/v"
+    large = np.mean(values > CLEARLY_PERCENT)
+    # No rock has a usual porosity above a half; such values are the percentages of a tight one.
+    too_porous = entry.name in ("phi", "phid", "nmr") and large < 1 and np.median(values) > 0.6
+    settle = f"Settle it with {example}% or {example}v/v"
+    span = f"{values.min():g} to {values.max():g}"
+    size = units.find_factor(unit, "fraction")
+    if size == 1 and (large > 0.5 or too_porous):
+        raise InputError(f"{column.name}: the unit ({unit}) says fraction, the values ({span}) say percent. {settle}")
+    if size and size < 1 and values.max() <= 1 and not too_porous:
+        raise InputError(f"{column.name}: the unit ({unit}) says percent, the values ({span}) say fraction. {settle}")
+    if unit:
+        return unit
+    if large <= 0.02 and not too_porous:
+        return "v/v"
+    small = values[values < 1]
+    # Percentages run on through 1; a mixture of the two leaves the small values far below the others.
+    is_mixed = (
+        len(small) and entry.name == "phi" and np.median(small) < 0.45 and not np.any((values >= 0.5) & (values < 3))
+    )
+    if large >= 0.75 and not is_mixed:
+        notes.append(f"{column.name} states no unit; its values ({span}) are read as percent")
+        return "%"
+    raise InputError(f"{column.name} states no unit, and its values ({span}) may be fractions or percent. {settle}")

@@ -1,0 +1,79 @@
+"""Why a row is left out of a fit. The first reason that a row is given stands."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from calibrate.prepare.samples import Samples
+from coretie.samples.conditions import holds
+from coretie.samples.conversion import Reading
+from coretie.samples.plan import Plan
+from coretie.samples.well_names import well_key
+from transforms import history
+from transforms.arrays import Vector, distinct, texts
+from transforms.errors import InputError, counted, listing
+
+_CONDITION = re.compile(r"[<>=]|\bin\b")
+
+
+def leave_out_named(samples: Samples, plan: Plan, exclude: Mapping[str, str]) -> dict[str, list[str]]:
+    """Rows that are no data, and those that the user excludes. Gives the well or file of each exclusion's rows."""
+    for row, what in plan.dataset.table.not_data.items():
+        samples.leave_out(np.arange(len(samples)) == row, history.reason("not-usable", why=what))
+    found = {}
+    for what, reason in exclude.items():
+        rows, owners = _named_by(what, samples, plan)
+        rows = np.broadcast_to(rows, len(samples)) & plan.dataset.is_data
+        found[what] = owners[rows].tolist()
+        samples.leave_out(rows, history.reason(history.EXCLUDED, why=reason))
+    return found
+
+
+def _named_by(what: str, samples: Samples, plan: Plan) -> tuple[Vector, Vector]:
+    """A sample, a plug, 'WELL: sample', 'line 12', or a condition, which has no owner."""
+    labels, wanted = samples.labels, what.strip().casefold()
+    spellings = [labels["sample"], labels["plug"], "line " + labels["line"]]
+    spellings += [labels[owner] + ": " + names for owner in ("well", "source") for names in spellings]
+    rows = np.any([[label.casefold() == wanted for label in names] for names in spellings], axis=0)
+    if not rows.any() and _CONDITION.search(what):
+        return holds(plan, what)[0], texts("", len(samples))
+    by_file = (labels["well"] == "") | bool(re.search(r"line \d+$", wanted))
+    return np.asarray(rows), np.where(by_file, labels["source"], labels["well"])
+
+
+def leave_out_unmet(samples: Samples, plan: Plan, where: Sequence[str]) -> list[tuple[Vector, history.Entry]]:
+    """Gives the rows that a condition leaves undecided, for which there may be a better reason."""
+    undecided = []
+    for condition in where:
+        is_met, is_unknown = holds(plan, condition)
+        samples.leave_out(~is_met & ~is_unknown, history.reason("condition-not-met", condition=condition))
+        undecided.append((is_unknown, history.reason("condition-undecided", condition=condition)))
+    return undecided
+
+
+def leave_out_unread(samples: Samples, name: str, reading: Reading, values: Vector, is_target: bool) -> None:
+    samples.leave_out(reading.impossible, history.reason("impossible", role=name))
+    if not is_target:
+        samples.leave_out(np.isfinite(reading.limits), history.reason("only-a-limit", role=name))
+    if reading.column.notes:
+        cells = np.array(list(reading.column.text()), dtype=object)
+        for code in distinct(cells[np.isnan(values)]):
+            samples.leave_out(cells == code, history.reason("no-number", role=name, cell=code))
+
+
+def exclusion_steps(exclude: Mapping[str, str], found: Sequence[Mapping[str, list[str]]]) -> list[str]:
+    """For the version's record; `found` has an entry for each source."""
+    steps = []
+    for what, reason in exclude.items():
+        if not reason.strip():
+            raise InputError(f"excluding '{what}' needs a reason")
+        owners = [owner for own in found for owner in own[what]]
+        if len({well_key(owner) for owner in set(owners)}) > 1:
+            choices = listing(f"'{owner}: {what.rpartition(': ')[2]}'" for owner in dict.fromkeys(owners))
+            raise InputError(f"'{what}' is in several wells or files. Say which to exclude: {choices}")
+        count = len(owners)
+        if not count and not _CONDITION.search(what):
+            raise InputError(f"no sample or plug is '{what}'. Exclude by name, as 'line 12', or by a condition")
+        steps.append(f"excluded {what} ({counted(count, 'row')}): {reason}")
+    return steps

@@ -1,0 +1,299 @@
+"""Gathers one source's samples for a fit: its roles, corrected, and why any row is to be left out."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from calibrate.prepare.corrections import Measurements, at_lowest_stress, correct, once_for_each_plug
+from calibrate.prepare.log_tie import smoothed
+from calibrate.prepare.samples import BELOW_LIMIT, Samples
+from coretie.samples.conditions import named
+from coretie.samples.dataset import Dataset
+from coretie.samples.exclusions import leave_out_named, leave_out_unmet, leave_out_unread
+from coretie.samples.inputs import is_curve
+from coretie.samples.plan import Plan, Use
+from coretie.samples.settings import length
+from coretie.samples.shifting import recorded
+from coretie.samples.well_names import filled_down
+from transforms.arrays import Vector, texts
+from transforms.chain.steps import Missing, Step
+from transforms.equations.capillary import buoyancy_pressure
+from transforms.errors import InputError
+from transforms.history import reason
+from transforms.kinds import KINDS
+from transforms.kinds.model import Kind, Model
+from transforms.record import Transform
+from transforms.roles import FLUID_SYSTEMS, LOG_ROLES, ROLES, role
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """What is done to the samples before they are fitted."""
+
+    stored: Callable[[str], Transform]
+    where: Sequence[str] = ()
+    exclude: Mapping[str, str] = field(default_factory=dict)
+    correct: Sequence[str] = ()
+    uses: Sequence[Use] = ()
+
+
+class Gathering:
+    def __init__(self, kind: Kind, form: str, model: Model, dataset: Dataset, preparation: Preparation) -> None:
+        self.kind, self.model, self.dataset, self.preparation = kind, model, dataset, preparation
+        self.form = form
+        # An earlier version of this very transform must not supply the measurements.
+        self.plan = Plan(
+            dataset,
+            [use for use in preparation.uses if use.transform.kind != kind.name or kind.many_predictors],
+            is_fitted=True,
+        )
+        self.count, self.notes = len(dataset.table), dataset.notes
+        self.inputs: dict[str, dict[str, Any]] = {}
+        self.steps = [text for matching in dataset.matchings for text in recorded(matching)]
+        self.excluded: dict[str, list[str]] = {}
+        self.below = np.zeros(self.count, dtype=bool)
+        self.plugs = texts("", self.count)
+        self._loaded: dict[str, Vector] = {}
+
+    def samples(self, by: str | None, more_roles: Sequence[str]) -> Samples:
+        labels = self._labels(by)
+        self.plugs = Samples({"": self.below}, labels).plugs
+        data = Measurements(self._load, self.plugs)
+        if self.model.target == "ri" and not any(map(self.dataset.columns.has, ("ri", "ro"))):
+            self._refer_to_full_saturation(data)
+        for text in self.preparation.correct:
+            self.steps.append(correct(text, data, self.kind.pressure or "pc", self.preparation.stored))
+        if "height" in self.model.inputs and self._has_pc_for_height():
+            data.corrected["height"] = self._height_from_pc(data)
+        if self.model.reference:
+            self._refer_to_lowest_stress(data, self.model.reference)
+        if self.kind.nature.target_is_group:
+            labels["group"] = self._classes()
+            data.corrected["y"] = np.full(self.count, np.nan)
+        values = {name: data[name] for name in (*self.model.roles, *more_roles)}
+        if self.kind.pressure in self.model.roles and ("tension" in data.corrected or self._has("tension")):
+            values["tension"] = data["tension"]
+        if (depth := self.dataset.depth_if_known) is not None:
+            values["depth"] = depth
+        labels["limit"] = np.where(self.below, BELOW_LIMIT, "").astype(object)
+        samples = Samples(values, labels, self.dataset.is_log or bool(self.dataset.source.smooth))
+        self._leave_out(samples, data)
+        for name in {*self.kind.supplies, "lam"} & set(self.model.names):
+            if name in ROLES and (typed := self.dataset.settings.option(name)):
+                self.notes.add(
+                    f"the setting {name} = {typed} has no part in this fit; --fix {name}=VALUE holds a parameter"
+                )
+        if "pc" in self.plan.roles.readings and self.model.target == "sw":
+            self._check_wetting_phase(samples, data["pc"])
+        if self.kind.by_plug and self.kind.ignores_height(self.form) and self.dataset.columns.has("pc"):
+            self._check_one_pressure(samples)
+        if self.dataset.source.smooth:
+            self._smooth(samples, self.dataset.source.smooth)
+        return samples
+
+    def _has(self, name: str) -> bool:
+        steps = self.plan.steps(name).values()
+        # Half of a pair, such as sigma without theta, is a mistake rather than an absence.
+        half_given = name == "tension" and any(self.dataset.settings.find(part) for part in ("sigma", "theta"))
+        return half_given or any(isinstance(step, Step) for step in steps)
+
+    def _labels(self, by: str | None) -> dict[str, Vector]:
+        dataset = self.dataset
+        labels = {
+            "source": texts(dataset.table.name, self.count),
+            "line": dataset.table.lines.astype(str).astype(object),
+            "well": dataset.well_labels,
+            "zone": self.plan.zones,
+        }
+        for name in ("sample", "plug"):
+            strict = name == "plug" and self.kind.by_plug
+            found = dataset.columns.labels(name) if strict else dataset.labels_if_clear(name)
+            if found is not None and (name == "sample" or strict or name in dataset.columns.named):
+                labels[name] = found
+        if "plug" in labels and self.kind.by_plug:
+            labels["plug"] = filled_down(labels["plug"])
+            labels.setdefault("sample", labels["plug"])
+        if by:
+            if (groups := self.plan.labels(by)) is None:
+                if by in ("zone", "well"):
+                    raise dataset.columns.error(
+                        f"it has no {by}s to fit by. Give --col {by}=COLUMN" + ", or --tops" * (by == "zone")
+                    )
+                raise dataset.columns.unknown(by, ["zone", "well"])
+            labels["group"] = groups
+        return labels
+
+    def _load(self, name: str) -> Vector:
+        if name not in self._loaded:
+            if name not in ROLES and not re.fullmatch(r"x\d+", name):
+                self._loaded[name] = named(self.plan, name)
+            else:
+                self._loaded[name] = self._in_own_units(name) if role(name).dimension == "any" else self._role(name)
+            if name in ("k", "phi") and name != self.model.target:
+                self._loaded[name] = once_for_each_plug(self._loaded[name], self.plugs)
+        return self._loaded[name]
+
+    def _role(self, name: str) -> Vector:
+        plan, columns = self.plan, self.dataset.columns
+        try:
+            values = plan.values(name)
+        except Missing as missing:
+            lacking = name if name == self.model.target and name not in ("ff", "ri") else missing
+            raise columns.error(
+                f"{self.kind.name} needs {lacking}. Give a column with --col ROLE=COLUMN or a constant with "
+                f"--set ROLE=VALUE. Its columns are {columns.names()}{self._forms_without(name)}{self._other_kind()}"
+            ) from None
+        step = next(step for step in plan.steps(name).values() if isinstance(step, Step))
+        entry = self.inputs[name] = dict(plan.roles.origins.get(name, {}))
+        if not entry and (curves := [part.name for part in step.walk() if is_curve(part.name)]):
+            entry["computed"] = curves[-1] if step.note or name not in ("pc", "ff", "ri") else f"from {curves[-1]}"
+        if transforms := step.transforms():
+            entry["transforms"] = [transform.fingerprint for transform in transforms]
+        if name == "vsh" and entry.get("computed"):
+            entry["method"] = self.dataset.settings.option("vsh_method") or role("vsh_method").default
+        if name != self.model.target:
+            return values
+        is_measured = name in plan.roles.readings or name in columns.named
+        if (
+            not is_measured
+            and name not in LOG_ROLES
+            and self.dataset.logs
+            and (entry.get("column") or entry.get("computed"))
+        ):
+            raise columns.error(f"no column is {name}. Name it with --col {name}=COLUMN; it has {columns.names()}")
+        if entry.get("computed"):
+            self.notes.add(
+                f"{name} is the computed {entry['computed']}, taken as exact: its own errors are not in this fit's"
+            )
+        return self._with_limits(values, plan.roles.readings[name].limits) if name in plan.roles.readings else values
+
+    def _forms_without(self, name: str) -> str:
+        forms = [form for form, model in self.kind.forms.items() if name not in model.roles]
+        return f". Or use a --form without {name}: {', '.join(forms)}" if forms and name in self.model.roles else ""
+
+    def _other_kind(self) -> str:
+        for name in self.kind.supplies:
+            if f"{name}-trend" in KINDS.keys() - {self.kind.name} and self.dataset.columns.has(name):
+                return f". To fit the plugs' own {name}, use {name}-trend; with --fix b=0 that gives their mean"
+        return ""
+
+    def _with_limits(self, values: Vector, limits: Vector) -> Vector:
+        if self.model.target == "k" and (values == 0).any() and (values > 0).any():
+            least = float(values[values > 0].min())
+            limits = np.where(values == 0, least, limits)
+            self.notes.add(f"k = 0 is taken as below detection, that is below {least:g} mD, the smallest other value")
+        self.below = np.isfinite(limits)
+        return np.where(self.below, limits, values)
+
+    def _in_own_units(self, name: str) -> Vector:
+        columns, plan = self.dataset.columns, self.plan
+        spec = columns.named.get(name) or columns.find(name)[0].name
+        if plan.roles.exists(spec):
+            own = plan.roles.own_units(spec)
+            self.inputs[name] = {"column": own.name, "unit": own.unit, "role": own.role}
+            limits = found[0].limits if (found := columns.lookup(spec)) else None
+            return self._with_limits(own.values, limits) if name == "y" and limits is not None else own.values
+        values = self._role(spec) if spec in ROLES else named(plan, spec)
+        unit = role(spec).unit if spec in ROLES else next(iter(plan.chains.values())).unit(spec)
+        self.inputs[name] = self.inputs.pop(spec, {}) | {
+            "column": spec,
+            "unit": unit,
+            "role": spec if spec in ROLES else None,
+        }
+        return values
+
+    def _classes(self) -> Vector:
+        spec = self.dataset.columns.named.get("y") or self.dataset.columns.find("y")[0].name
+        if (classes := self.plan.labels(spec)) is None:
+            raise self.dataset.columns.unknown(spec, ["fzi_class", "r35_class"])
+        self.inputs["y"] = {"column": spec, "unit": ""}
+        return classes
+
+    def _refer_to_lowest_stress(self, data: Measurements, reference: str) -> None:
+        stress = np.where(np.isnan(data[self.model.target]), np.nan, data["stress"])
+        if not any(data.plugs) and len(np.unique(stress[np.isfinite(stress)])) < np.isfinite(stress).sum():
+            raise self.dataset.columns.error(
+                "stresses repeat, so there are several plugs. Name them with --col plug=COLUMN"
+            )
+        for name, values in ((reference, data[self.model.target]), ("stress0", stress)):
+            data.corrected[name] = at_lowest_stress(values, stress, data.plugs)
+
+    def _refer_to_full_saturation(self, data: Measurements) -> None:
+        if self.dataset.columns.has("rt") and not self.dataset.settings.find("ro") and (data["sw"] == 1).any():
+            data["ri"] = data["rt"] / once_for_each_plug(
+                np.where(data["sw"] == 1, data["rt"], np.nan), self.plugs, True
+            )
+            self.steps.append("ri = rt over the plug's rt at sw = 1")
+
+    def _check_one_pressure(self, samples: Samples) -> None:
+        pc = self._load("pc")[samples.used]
+        if np.isfinite(pc).any() and np.nanmax(pc) > 1.05 * np.nanmin(pc):
+            raise InputError(
+                "this form holds at one pressure, and the samples have several. Choose with "
+                "--where, or use --form curve"
+            )
+
+    def _has_pc_for_height(self) -> bool:
+        columns = self.dataset.columns
+        return columns.has("pc") and not columns.has("height") and not self.dataset.table.indexed
+
+    def _height_from_pc(self, data: Measurements) -> Vector:
+        fluids = self.dataset.settings.option("fluids")
+        if "tension" not in data.corrected and fluids in FLUID_SYSTEMS and not fluids.startswith("reservoir"):
+            raise InputError(
+                f"height follows from the reservoir's pc, and these are {fluids} pressures. Convert them, as in "
+                "--correct 'pc to reservoir-oil-brine'"
+            )
+        if "tension" not in data.corrected and not fluids:
+            self.notes.add(
+                "pc is taken as the reservoir's; for a laboratory's, set fluids and --correct 'pc to FLUIDS'"
+            )
+        self.steps.append("height = pc / (g drho)")
+        return np.asarray(data["pc"] / buoyancy_pressure(1.0, data["drho"]))
+
+    def _leave_out(self, samples: Samples, data: Measurements) -> None:
+        self.excluded = leave_out_named(samples, self.plan, self.preparation.exclude)
+        undecided = leave_out_unmet(samples, self.plan, self.preparation.where)
+        for name, reading in self.plan.roles.readings.items():
+            if name in self._loaded:
+                leave_out_unread(samples, name, reading, self._loaded[name], is_target=name == self.model.target)
+        for rows, why in undecided:
+            samples.leave_out(rows, why)
+        for name, values in data.corrected.items():
+            if name in self._loaded:
+                samples.leave_out(
+                    np.isnan(values) & np.isfinite(self._loaded[name]), reason("corrected-away", role=name)
+                )
+        if self.dataset.settings.find("pc_max"):
+            # The cut-off is in the pressures as measured, before any conversion.
+            samples.leave_out(self._load("pc") > self._load("pc_max") * (1 + 1e-9), reason("above-cutoff"))
+            self.steps.append(f"pressures cut off at {self.dataset.settings.option('pc_max')}")
+
+    def _check_wetting_phase(self, samples: Samples, pc: Vector) -> None:
+        sw, trends = samples.values["sw"], []
+        known = samples.used & np.isfinite(sw + pc)
+        for plug in dict.fromkeys(samples.plugs[known].tolist()):
+            rows = known & (samples.plugs == plug)
+            if plug or np.ptp(samples.values.get("k", samples.values.get("phi", pc))[rows]) == 0:
+                trends.append(np.sign(np.argsort(np.argsort(pc[rows])) @ (sw[rows] - sw[rows].mean())))
+        if trends and np.mean(trends) > 0.5:
+            raise self.dataset.columns.error(
+                "sw rises with pc, so it is the saturation of mercury or oil. Turn it over: --correct 'sw = 1 - sw'"
+            )
+
+    def _smooth(self, samples: Samples, typed: str) -> None:
+        resolution = length(typed, "the resolution to smooth to")
+        if not resolution > 0:
+            raise InputError(f"the resolution to smooth to must be above 0, not {typed}")
+        own = [
+            name for name in self.model.roles if not self.inputs.get(name, {}).get("column", "log.").startswith("log.")
+        ]
+        for name in own:
+            values = samples.values[name] = np.array(samples.values[name])
+            for rows in self.dataset.wells.values():
+                rows = rows[samples.used[rows] & ~self.below[rows]]
+                values[rows] = smoothed(self.dataset.depth[rows], values[rows], resolution, geometric=name == "k")
+        self.steps.append(f"{', '.join(own)} smoothed to a resolution of {typed}")

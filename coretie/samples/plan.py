@@ -1,0 +1,142 @@
+"""Plan: a Dataset cut into zones, each with its chain."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from coretie.samples.dataset import Dataset
+from coretie.samples.inputs import Roles, ZoneInputs
+from transforms.arrays import Vector, as_labels, distinct
+from transforms.chain.evaluation import Evaluation, Segment
+from transforms.chain.planning import Chain
+from transforms.chain.steps import Missing, Step
+from transforms.errors import InputError, listing
+from transforms.record import Transform
+
+
+@dataclass(frozen=True)
+class Use:
+    transform: Transform
+    zone: str = ""  # '' for every zone that has none of its own
+
+
+class Plan:
+    def __init__(
+        self,
+        dataset: Dataset,
+        uses: Sequence[Use] = (),
+        choose: Mapping[str, str] | None = None,
+        is_fitted: bool = False,
+        like: "Plan | None" = None,
+    ) -> None:
+        self.dataset, self.notes = dataset, dataset.notes
+        self.roles: Roles = Roles(dataset, is_fitted, like.roles if like else None)
+        self.used: dict[tuple[str, str], Use] = {}
+        self.zones = dataset.zones(self._position)
+        dataset.check_zones([*dataset.settings.zones.values(), *(use.zone for use in uses if use.zone)], self.zones)
+        _check_choices(uses, choose or {})
+        self._uses = uses
+        self.is_computed = np.ones(len(dataset.table), dtype=bool)
+        self.roles.beds = cache(self._beds)
+        self.chains = {
+            zone: Chain(ZoneInputs(self.roles, zone, self.zones), _in_zone(uses, zone), choose)
+            for zone in dict.fromkeys(self.zones[dataset.is_data].tolist())
+        }
+        self.segments: list[tuple[str, Segment]] = []
+        depth = dataset.depth_if_known
+        for well, rows in dataset.wells.items():
+            rows = rows if depth is None else rows[np.argsort(depth[rows], kind="stable")]
+            zones = self.zones[rows]
+            for zone in dict.fromkeys(zones.tolist()):
+                self.segments.append((well, Segment(zone, self.chains[zone], rows[zones == zone])))
+
+    def _beds(self) -> dict[str, Vector]:
+        from coretie.samples.beds import bed_values
+
+        return bed_values(self)
+
+    def _position(self, axis: str) -> Vector:
+        try:
+            step = Chain(ZoneInputs(self.roles, "", None)).step(axis)
+        except Missing as missing:
+            raise self.dataset.columns.error(f"the tops are in {axis}, which needs {missing}") from None
+        return Evaluation(np.arange(len(self.dataset.table))).column(step)
+
+    def steps(self, name: str) -> dict[str, Step | Missing]:
+        """How each zone comes by a role or a curve."""
+        found: dict[str, Step | Missing] = {}
+        for zone, chain in self.chains.items():
+            try:
+                found[zone] = chain.step(name)
+            except Missing as missing:
+                found[zone] = missing
+        return found
+
+    def values(self, name: str) -> Vector:
+        """A role or curve for every row, missing in zones that cannot give it. Raises Missing if none can."""
+        steps = self.steps(name)
+        if all(isinstance(step, Missing) for step in steps.values()):
+            raise min((step for step in steps.values() if isinstance(step, Missing)), key=lambda step: len(str(step)))
+        values = np.full(len(self.dataset.table), np.nan)
+        for _, segment in self.segments:
+            if isinstance(step := steps[segment.zone], Step):
+                values[segment.rows] = Evaluation(segment.rows).column(step)
+                self.record(segment, step)
+        return values
+
+    def optional(self, name: str) -> Vector | None:
+        try:
+            return self.values(name)
+        except Missing:
+            return None
+
+    def record(self, segment: Segment, last: Step) -> None:
+        """Notes the assumptions and versions behind a step that was evaluated."""
+        for step in dict.fromkeys(last.walk()):
+            self.notes.add(step.caveat, step.note if step.note.startswith("assumed") else "")
+            if transform := step.transform:
+                own = [
+                    use
+                    for use in self._uses
+                    if use.transform is transform and use.zone.casefold() == segment.zone.casefold()
+                ]
+                use = own[0] if own else Use(transform)
+                self.used[use.zone, transform.fingerprint] = use
+                if step.classes and (Evaluation(segment.rows).column(step.classes) < 0).any():
+                    self.notes.add(f"{transform.ref} gives nothing where {transform.by} is missing or has no fit")
+                if step.labels is not None:
+                    groups = {name.casefold() for name in transform.groups}
+                    if absent := [
+                        name for name in distinct(step.labels[segment.rows]) if name.casefold() not in groups
+                    ]:
+                        self.notes.add(
+                            f"{transform.ref} has no fit for {transform.by} {listing(absent)}, so "
+                            "it gives nothing there"
+                        )
+
+    def unused(self) -> list[Transform]:
+        fingerprints = {fingerprint for _, fingerprint in self.used}
+        return [use.transform for use in self._uses if use.transform.fingerprint not in fingerprints]
+
+    def labels(self, name: str) -> Vector | None:
+        found = ZoneInputs(self.roles, "", self.zones).labels(name)
+        if found is None and name.casefold() in ("fzi_class", "r35_class"):
+            try:
+                return as_labels(self.values(name.casefold()))
+            except Missing as missing:
+                raise self.dataset.columns.error(f"{name} needs {missing}") from None
+        return found
+
+
+def _in_zone(uses: Sequence[Use], zone: str) -> list[Transform]:
+    own = [use.transform for use in uses if use.zone and use.zone.casefold() == zone.casefold()]
+    supplied = {name for transform in own for name in transform.gives}
+    return own + [use.transform for use in uses if not use.zone and not supplied & set(use.transform.gives)]
+
+
+def _check_choices(uses: Sequence[Use], choose: Mapping[str, str]) -> None:
+    for name, ref in choose.items():
+        if not any(name in use.transform.gives and ref in (use.transform.name, use.transform.ref) for use in uses):
+            raise InputError(f"--choose {name}={ref}: no transform in use by that name supplies {name}")

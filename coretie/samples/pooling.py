@@ -1,0 +1,147 @@
+"""Pools the samples of several sources for one fit, and records how they were come by."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from calibrate.fit.estimators import ESTIMATORS
+from calibrate.fit.fitters import fitted
+from calibrate.fit.fitting import FitOptions, choose_method
+from calibrate.prepare.samples import Samples
+from coretie.samples.columns import Notes, by_role
+from coretie.samples.dataset import Dataset
+from coretie.samples.exclusions import exclusion_steps
+from coretie.samples.gathering import Gathering, Preparation
+from coretie.samples.source import Source
+from transforms import history
+from transforms import units as unit_table
+from transforms.arrays import plain
+from transforms.errors import InputError
+from transforms.kinds.model import Kind, Model
+from transforms.record import Transform
+
+MOST_LISTED = 2000  # rows of a log that are left out; more are counted, not stored one by one
+_NO_FLUIDS = (
+    "no fluid system is given, so in wells these pressures will be taken as the reservoir's. "
+    "For a laboratory's, give its fluids, as in --set fluids=air-brine"
+)
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """The pooled samples, and the record of how they were come by."""
+
+    kind: Kind
+    form: str
+    model: Model
+    samples: Samples
+    options: FitOptions
+    record: dict[str, Any]
+    notes: list[str]
+
+    def fitted(self) -> Transform:
+        transform = fitted(self.kind, self.form, self.samples, self.options)
+        samples, unlisted = self._without_the_bulk_of_a_log(transform)
+        tension = self._tension(transform)
+        no_fluids = [_NO_FLUIDS] * (transform.has_pressure and math.isnan(tension))
+        return replace(
+            transform,
+            **plain(self.record | {"options": {**transform.options, **self.record["options"], **unlisted}}),
+            samples=samples,
+            warnings=[*self.notes, *self._pooled_twice(transform), *no_fluids, *transform.warnings],
+            tension=tension,
+        )
+
+    def _pooled_twice(self, transform: Transform) -> list[str]:
+        used = transform.used()
+        if self.kind.nature.target_is_group or len(set(files := transform.sample_column("source")[used].tolist())) < 2:
+            return []
+        columns = [self.samples.values[name][used] for name in self.model.roles]
+        rows = list(
+            zip(self.samples.labels["well"][used], *(np.round(own, 9).tolist() for own in columns), strict=True)
+        )
+        twice = len(set(zip(files, rows, strict=True))) - len(set(rows))
+        # A few may be equal by chance.
+        if twice <= max(2, len(rows) / 20):
+            return []
+        return [f"{twice} samples stand in more than one file. Counted twice, they make the errors too small"]
+
+    def _tension(self, transform: Transform) -> float:
+        if not self.kind.pressure or "tension" not in self.samples.values:
+            return math.nan
+        tensions = np.unique(self.samples.values["tension"][transform.used()])
+        if len(tensions) > 1:
+            raise InputError("the samples are of different fluid systems. Bring them to one: --correct 'pc to FLUIDS'")
+        return float(tensions[0])
+
+    def _without_the_bulk_of_a_log(self, transform: Transform) -> tuple[Mapping[str, list[Any]], dict[str, Any]]:
+        reasons = transform.sample_column("reason")
+        bulk = ~np.isin(transform.causes, ["", history.EXCLUDED])
+        if not self.samples.from_logs or bulk.sum() <= MOST_LISTED:
+            return transform.samples, {}
+        kept = {name: list(compress(column, ~bulk)) for name, column in transform.samples.items()}
+        return kept, {"unlisted": dict(Counter(reasons[bulk]))}
+
+
+def gather(kind: Kind, sources: Sequence[Source], preparation: Preparation, options: FitOptions) -> Gathered:
+    if not sources:
+        raise InputError("no data is given")
+    named = by_role(sources[0].columns)
+    form = kind.form_for(options.form, [*named, *(key for key in sources[0].settings if key in ("swirr", "rw"))])
+    model = kind.model(form, sum(name.startswith("x") for name in named))
+    notes, more_roles = Notes(), ESTIMATORS[choose_method(kind, options.method)].needs
+    gatherings = [Gathering(kind, form, model, Dataset(source, notes), preparation) for source in sources]
+    parts = [gathering.samples(options.by, more_roles) for gathering in gatherings]
+    inputs = {name: entry for gathering in reversed(gatherings) for name, entry in gathering.inputs.items()}
+    if kind.many_predictors:
+        options = replace(options, units=_in_one_unit(model, gatherings, parts, options.units))
+    files = [tuple(source.items()) for gathering in gatherings for source in gathering.dataset.sources]
+    own = [
+        (str(gathering.dataset.table.sources), tuple(gathering.dataset.wells), str(gathering.dataset.table.reading))
+        for gathering in gatherings
+        if gathering.dataset.table.sources
+    ]
+    if len(set(own)) < len(own):
+        raise InputError("one file is given twice, which would count each of its samples twice")
+    used = {use.transform.fingerprint: use.transform.ref for g in gatherings for use in g.plan.used.values()}
+    steps = [text for gathering in gatherings for text in gathering.steps]
+    settings = _settings_used(gatherings)
+    record = {
+        "inputs": dict(sorted(inputs.items())),
+        "preparation": [
+            *dict.fromkeys(steps),
+            *exclusion_steps(preparation.exclude, [own.excluded for own in gatherings]),
+        ],
+        "sources": [dict(source) for source in dict.fromkeys(files)],
+        "options": {"where": list(preparation.where), "settings": settings, "use": list(used.values())},
+    }
+    return Gathered(kind, form, model, Samples.stack(parts), options, record, notes)
+
+
+def _in_one_unit(
+    model: Model, gatherings: Sequence[Gathering], parts: Sequence[Samples], wanted: Mapping[str, str]
+) -> dict[str, str]:
+    """A regression keeps the units of its first file, unless others are asked for."""
+    chosen = {name: gatherings[0].inputs[name]["unit"] for name in model.roles} | dict(wanted)
+    for gathering, part in zip(gatherings, parts, strict=True):
+        for name in model.roles:
+            if not unit_table.is_blank(unit := gathering.inputs[name]["unit"]) or name not in wanted:
+                try:
+                    part.values[name] = unit_table.convert(part.values[name], unit, chosen[name])
+                except InputError as error:
+                    raise gathering.dataset.columns.error(f"{gathering.inputs[name]['column']}: {error}") from None
+    return chosen
+
+
+def _settings_used(gatherings: Sequence[Gathering]) -> dict[str, str]:
+    """Where the sources differ in a setting, its values in their order."""
+    values: dict[str, list[str]] = {}
+    for gathering in gatherings:
+        for key, typed in gathering.plan.roles.settings_used.items():
+            values.setdefault(key, []).append(typed)
+    return {key: typed[0] if len(set(typed)) == 1 else "; ".join(typed) for key, typed in sorted(values.items())}

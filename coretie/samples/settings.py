@@ -1,0 +1,105 @@
+"""Constants and options, for all zones or for one, converted to standard units."""
+
+import math
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import pairwise
+
+from coretie.samples.source import SettingValues
+from transforms import units
+from transforms.errors import InputError, unknown
+from transforms.roles import Role, role
+
+STATED_UNITS = {"length": "depth_unit", "pressure": "pressure_unit"}  # settings that give a dimension's unit
+
+
+@dataclass(frozen=True)
+class Setting:
+    typed: str
+    value: float = math.nan  # NaN for an option, and where only an error is given
+    error: float = math.nan
+    unit: str = ""
+    assumption: str = ""
+
+
+class Settings:
+    def __init__(self, given: SettingValues) -> None:
+        self.zones: dict[str, str] = {}
+        self._entries: dict[tuple[str, str], Setting] = {}
+        # Options first, since some of them give the others' units.
+        parts = [(key.rpartition(":")[0].strip(), key.rpartition(":")[2].strip(), given[key]) for key in given]
+        for zone, name, value in sorted(parts, key=lambda part: role(part[1]).dimension != "text"):
+            self.zones |= {zone.casefold(): zone} if zone else {}
+            try:
+                self._entries[zone.casefold(), name] = self._parse(role(name), value)
+            except InputError as error:
+                raise InputError(f"setting {name}: {error}") from None
+
+    def find(self, name: str, zone: str = "") -> tuple[str, Setting] | None:
+        """The setting that holds in a zone, and the key under which it was given."""
+        if zone and (own := self._entries.get((zone.casefold(), name))):
+            return f"{zone}:{name}", own
+        return (name, common) if (common := self._entries.get(("", name))) else None
+
+    def option(self, name: str, zone: str = "") -> str | None:
+        return found[1].typed if (found := self.find(name, zone)) else None
+
+    def value(self, name: str) -> float:
+        return found[1].value if (found := self.find(name)) else math.nan
+
+    def stated_unit(self, dimension: str) -> str | None:
+        return self.option(STATED_UNITS[dimension]) if dimension in STATED_UNITS else None
+
+    def _parse(self, entry: Role, value: object) -> Setting:
+        typed = str(value).strip()
+        if entry.choices:
+            typed = {"yes": "true", "no": "false"}.get(typed.casefold(), typed.casefold())
+            if typed not in entry.choices:
+                raise unknown("choice", typed, entry.choices)
+        if entry.dimension == "numbers":
+            numbers = [units.parse_quantity(word).value for word in re.findall(r"[^\s,;\[\]]+", typed)]
+            if not numbers or not all(low < high for low, high in pairwise([0, *numbers])):
+                raise InputError(f"'{typed}' is not a list of rising numbers, such as \"0.5 2 10\"")
+            return Setting(" ".join(f"{number:g}" for number in numbers))
+        if entry.dimension == "text":
+            for dimension in (dimension for dimension, name in STATED_UNITS.items() if name == entry.name):
+                units.factor(typed, dimension)
+            return Setting(typed)
+        quantity = units.parse_quantity(typed)
+        if entry.dimension == "any":
+            return Setting(typed, quantity.value, quantity.error, quantity.unit)
+        unit, assumption = quantity.unit or self.stated_unit(entry.dimension), ""
+        if not unit and entry.dimension not in ("number", "fraction"):
+            if not units.DIMENSIONS[entry.dimension].usual:
+                raise InputError(f"{typed} needs a unit, as in {entry.name}={typed}{entry.unit}")
+            assumption = f"assumed that {entry.name} = {typed} is in {entry.unit}"
+        unit = unit or entry.unit
+        number = units.to_standard(quantity.value, unit, entry.dimension)
+        if number < entry.low or number > entry.high:
+            hint = f". Write a percentage as {typed}%" if entry.dimension == "fraction" and not quantity.unit else ""
+            raise InputError(f"{typed} is impossible: {possible_range(entry)}{hint}")
+        return Setting(typed, number, quantity.error * units.factor(unit, entry.dimension), unit, assumption)
+
+
+def possible_range(entry: Role) -> str:
+    low = "above 0" if 0 < entry.low < 1e-6 else f"at least {entry.low:g}"
+    high = f" and at most {entry.high:g}" if math.isfinite(entry.high) else ""
+    return f"{entry.name} is {low}{high} {entry.unit}".strip()
+
+
+def length(typed: str | float, what: str) -> float:
+    """A shift or a window in metres. It must state its unit, unless it is 0."""
+    quantity = units.parse_quantity(typed)
+    if math.isnan(quantity.value) or (quantity.value and not quantity.unit):
+        raise InputError(f"{what} needs a value and a unit, as in {typed}m or {typed}ft")
+    return quantity.value * units.factor(quantity.unit or "m", "length")
+
+
+def check_zones(named: Collection[str], known: Collection[str]) -> None:
+    """A misspelt zone would silently get the common settings."""
+    for zone in named:
+        if not known:
+            raise InputError(f"the zone '{zone}' is named, but there are no zones. Give --tops, or a zone column")
+        if zone.casefold() not in {name.casefold() for name in known}:
+            raise unknown("zone", zone, known)

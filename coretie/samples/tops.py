@@ -1,0 +1,71 @@
+"""Zones from a table of tops."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from coretie.samples.columns import Columns
+from coretie.samples.datums import downwards
+from coretie.samples.well_names import rows_of_well
+from transforms.arrays import Vector, distinct, texts
+from transforms.errors import InputError
+
+_PICK = re.compile(r"(?i)(?:(top|base)[ _]+)?(.+?)(?:[ _]+(top|base))?")
+
+
+class Tops:
+    """A zone runs to its base if one is given, else to the next pick. Of tops at one depth, the last listed holds."""
+
+    def __init__(self, columns: Columns) -> None:
+        self.columns = columns
+        picks = [_PICK.fullmatch(" ".join(label.split())) for label in columns.find("zone")[0].labels()]
+        self.names = np.array([pick[2] if pick else "" for pick in picks], dtype=object)
+        self.is_base = np.array([pick is not None and "base" in f"{pick[1]} {pick[3]}".lower() for pick in picks])
+        self.axis = next((name for name in ("depth", "tvdss", "tvd") if columns.has(name)), "depth")
+
+    @property
+    def zones(self) -> list[str]:
+        return distinct(self.names[~self.is_base])
+
+    def datum(self, well: str) -> float:
+        """The rig floor's elevation, where the table gives both TVD and TVDSS."""
+        columns, rows = self.columns, rows_of_well(self.columns, well)
+        try:
+            tvd, tvdss = (columns.numbers(name)[rows] for name in ("tvd", "tvdss"))
+            found = np.abs(tvd) - downwards(tvdss, np.abs(tvd), columns.settings.option("tvdss_sign"), "TVDSS")[0]
+        except InputError:
+            return np.nan
+        return float(np.nanmedian(found)) if np.isfinite(found).any() else np.nan
+
+    def assign(self, well: str, position_of: Callable[[str], Vector]) -> Vector:
+        """The zone of each sample; `position_of` gives the samples' depth, tvd or tvdss."""
+        columns, lines = self.columns, self.columns.table.lines
+        tops = columns.numbers(self.axis)
+        bases = columns.numbers("base") if columns.has("base") else tops * np.nan
+        if self.axis != "depth":
+            turned, note = downwards(
+                tops, None, columns.settings.option("tvdss_sign"), f"{columns.table.name}: {self.axis}"
+            )
+            tops, bases = turned, -bases if np.nansum(turned * tops) < 0 else bases
+            columns.notes.add(note)
+        rows = rows_of_well(columns, well)
+        rows = rows[(self.names[rows] != "") | np.isfinite(tops[rows])]
+        for row in rows:
+            if np.isnan(tops[row]) and (cell := columns.find(self.axis)[0].text()[row]):
+                raise columns.error(f"line {lines[row]}: the top '{cell}' is not a number")
+            if bases[row] < tops[row]:
+                raise columns.error(f"line {lines[row]}: the base of {self.names[row]} lies above its top")
+            if np.isnan(tops[row]):
+                columns.notes.add(
+                    f"{columns.table.name}: {self.names[row]} has no depth on line {lines[row]}, so no zone"
+                )
+        position = position_of(self.axis)
+        zones = texts("", len(position))
+        for row in sorted(rows[np.isfinite(tops[rows])], key=lambda row: (tops[row], not self.is_base[row])):
+            below = position >= tops[row] - 1e-6
+            if np.isnan(bases[row]):
+                zones[below] = "" if self.is_base[row] else self.names[row]
+            else:
+                zones[below & (position < bases[row] - 1e-6)] = self.names[row]
+        return zones

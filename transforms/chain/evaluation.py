@@ -1,0 +1,193 @@
+"""Runs planned steps over some rows. Values are rows × realisations; either may be 1 and broadcast."""
+
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+import numpy as np
+
+from transforms.arrays import Array, Vector, relabelled
+from transforms.chain.planning import Chain
+from transforms.chain.prediction import into_equation, is_beyond, is_water, out_of_equation
+from transforms.chain.steps import Step
+from transforms.kinds import natures
+from transforms.record import Transform
+from transforms.roles import role
+
+BLOCK = 500_000  # values evaluated at a time; with fewer, threads wait for the interpreter
+# Called between blocks; by raising, it stops work that has been cancelled.
+CHECKPOINT: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=lambda: None)
+
+
+def blocks(rows: Vector, realizations: int) -> list[Vector]:
+    height = max(1, BLOCK // realizations)
+    return [rows[start : start + height] for start in range(0, len(rows), height)]
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The rows of one zone, with the chain that holds there."""
+
+    zone: str
+    chain: Chain
+    rows: Vector
+
+
+class Scenario:
+    """The best estimates. Named cases and random realisations override what they change."""
+
+    size = 1
+    is_random = False
+
+    def params(self, transform: Transform) -> dict[str, Vector]:
+        """Each parameter as groups × realisations."""
+        groups = transform.groups.values()
+        return {name: np.array([[group.params[name].value] for group in groups]) for name in transform.model.names}
+
+    def scatter(self, transform: Transform, rows: Vector, codes: Vector) -> Array | None:
+        """Residuals in standard deviations, as rows × realisations."""
+        return None
+
+    def chances(self, transform: Transform, rows: Vector) -> Array | None:
+        """Numbers between 0 and 1 that pick a classifier's classes, as rows × realisations."""
+        return None
+
+    def by_bed(self, beds: Vector) -> Array:
+        """An error in standard deviations for each row's bed."""
+        return 0.0
+
+    def adjust(self, step: Step, values: Array) -> Array:
+        return values
+
+
+BEST = Scenario()
+
+
+class Evaluation:
+    def __init__(
+        self,
+        rows: Vector,
+        scenario: Scenario = BEST,
+        dtype: type = np.float64,
+        known: Mapping[Step, Array] | None = None,
+    ) -> None:
+        self.rows, self.scenario, self.dtype = rows, scenario, dtype
+        self._values = dict(known or {})
+        self._best = Evaluation(rows, BEST, dtype, known) if scenario.is_random else None
+
+    def value(self, step: Step) -> Array:
+        if step not in self._values:
+            with np.errstate(all="ignore"):
+                values: Vector = np.asarray(self._compute(step), dtype=self.dtype)
+                values = self.scenario.adjust(step, values if values.ndim == 2 else values.reshape(-1, 1))
+                self._values[step] = np.asarray(values, dtype=self.dtype)
+        return self._values[step]
+
+    def column(self, step: Step) -> Vector:
+        """A value for each row, in a scenario without realisations."""
+        values = np.broadcast_to(self.value(step)[:, 0], self.rows.shape)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def outside(self, step: Step) -> dict[tuple[str, str], Vector]:
+        """For each transform behind this step and each of its predictors, the rows outside the calibrated range."""
+        masks = {}
+        for source in dict.fromkeys(step.walk()):
+            if (transform := source.transform) and source.needs and any(g.ranges for g in transform.groups.values()):
+                values, codes = into_equation(transform, self._needs(source, transform)), self.codes(source, transform)
+                dry = ~is_water(transform, values)
+                for axis in transform.model.x:
+                    limits = by_row(
+                        np.array([g.ranges.get(axis.name, [np.nan] * 2) for g in transform.groups.values()]), codes
+                    )
+                    with np.errstate(all="ignore"):
+                        beyond = dry & is_beyond(axis.of(values), limits[:, :1], limits[:, 1:])
+                    masks[transform.ref, axis.name] = np.broadcast_to(beyond[:, 0], self.rows.shape)
+        return masks
+
+    def codes(self, step: Step, transform: Transform) -> Vector:
+        """Each row's group as an index, −1 where it has none; a single code when there is no grouping."""
+        if step.classes:
+            return np.asarray(self.value(step.classes), dtype=int)
+        if step.labels is None:
+            return np.zeros((1, 1), dtype=int)
+        index = {name.casefold(): code for code, name in enumerate(transform.groups)}
+        labels = step.labels[self.rows].tolist()
+        return relabelled(labels, {label: index.get(label.casefold(), -1) for label in set(labels)}).astype(int)[
+            :, None
+        ]
+
+    def _by_row(self, by_group: Vector, codes: Vector) -> Vector:
+        return by_row(by_group.astype(self.dtype), codes)
+
+    def _compute(self, step: Step) -> Array:
+        if step.given and step.given.beds:
+            return step.given.load()[self.rows, None] * self.scenario.by_bed(step.given.beds()[self.rows])
+        if step.given:
+            values = step.given.load()
+            return values[self.rows] if np.ndim(values) else values
+        if step.transform:
+            return _EVALUATORS[step.transform.declaration.nature](self, step, step.transform)
+        assert step.equation
+        return step.equation(*map(self.value, step.needs))
+
+    def _needs(self, step: Step, transform: Transform) -> dict[str, Array]:
+        values = {}
+        for name, need in zip(transform.needs, step.needs, strict=True):
+            # A transform fitted to another's curve has that curve's error in its own scatter already.
+            absorbed = transform.inputs.get(name, {}).get("transforms", [])
+            upstream = [source.fingerprint for source in need.transforms()]
+            values[name] = (self._best if self._best and upstream and upstream == absorbed else self).value(need)
+        return values
+
+    def _apply(self, step: Step, transform: Transform) -> Array:
+        model, groups, codes = transform.model, transform.groups.values(), self.codes(step, transform)
+        params = {name: self._by_row(values, codes) for name, values in self.scenario.params(transform).items()}
+        if step.name in params:
+            return self._parameter(step.name, transform, params[step.name], codes)
+        values = into_equation(transform, needs := self._needs(step, transform))
+        result = model.predict(values, params)
+        noise = self.scenario.scatter(transform, self.rows, codes)
+        if noise is None:
+            result = result * self._by_row(np.array([[group.factor] for group in groups]), codes)
+        else:
+            spread = self._by_row(np.array([[group.rmse] for group in groups]), codes)
+            result = model.to_target(model.response({**values, model.target: result}) + spread * noise, values)
+        result = out_of_equation(transform, result, needs)
+        for absent in map(np.isnan, (*values.values(), *params.values())):
+            result = np.where(absent, np.nan, result) if absent.any() else result
+        return result
+
+    def _classify(self, step: Step, transform: Transform) -> Array:
+        """The likeliest class, or in a realisation one drawn by the classes' probabilities."""
+        values, groups = into_equation(transform, self._needs(step, transform)), transform.groups.values()
+        scores = np.stack(np.broadcast_arrays(*(transform.model.predict(values, group.values) for group in groups)), -1)
+        chosen = scores.argmax(-1)
+        if (chances := self.scenario.chances(transform, self.rows)) is not None:
+            passed = np.cumsum(np.exp(scores - scores.max(-1, keepdims=True)), -1)
+            chosen = np.sum(passed[..., :-1] < (chances * passed[..., -1])[..., None], -1)
+        return np.where(np.isfinite(scores).all(-1), np.array(list(transform.class_numbers.values()))[chosen], np.nan)
+
+    def _parameter(self, name: str, transform: Transform, values: Array, codes: Vector) -> Array:
+        noise = self.scenario.scatter(transform, self.rows, codes) if name == transform.declaration.scatter_in else None
+        if noise is not None:
+            groups = transform.groups.values()
+            spread = by_row(np.array([[group.params[name].deviation] for group in groups]), codes)
+            if transform.model.parameter(name).log:
+                best = by_row(BEST.params(transform)[name], codes)
+                values = values * np.exp(spread / best * noise)
+            else:
+                values = values + spread * noise
+        return np.maximum(values, role(name).low) if self.scenario is not BEST else values
+
+
+_EVALUATORS = {
+    natures.EQUATION: Evaluation._apply,
+    natures.PLUG_CURVES: Evaluation._apply,
+    natures.CLASSES: Evaluation._classify,
+}
+
+
+def by_row(by_group: Vector, codes: Vector) -> Vector:
+    """From groups × realisations, for codes as rows × realisations. Code −1 picks an added row of NaN."""
+    padded = np.vstack([by_group, np.full(by_group.shape[1], np.nan, dtype=by_group.dtype)])
+    return padded[codes[:, 0]] if codes.shape[1] == 1 else padded[codes, np.arange(padded.shape[1])]

@@ -1,0 +1,244 @@
+"""The chain: works out, for one zone, which steps lead from the inputs at hand to a curve or a role.
+
+A role comes from, in this order: what the user named or set, a transform, a column of a usual name, a rule, a default.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from transforms import units
+from transforms.arrays import Array
+from transforms.chain.rules import ADJUSTMENTS, ORDERED, RULES
+from transforms.chain.rules.rule import Rule, same
+from transforms.chain.steps import Given, Inputs, Missing, Step
+from transforms.chain.transform_steps import transform_step
+from transforms.curves import CURVES
+from transforms.errors import InputError, listing
+from transforms.kinds import KINDS
+from transforms.record import Transform
+from transforms.roles import ROLES, role
+
+
+class Chain:
+    def __init__(self, inputs: Inputs, transforms: Sequence[Transform] = (), choose: Mapping[str, str] | None = None):
+        self.inputs = inputs
+        self.suppliers = _suppliers(transforms, choose or {})
+        self._steps: dict[str, Step] = {}
+        self._planning: list[str] = []
+
+    @property
+    def curves(self) -> list[str]:
+        return [*CURVES, *(name for name in self.suppliers if name not in CURVES and name not in ROLES)]
+
+    def unit(self, curve: str) -> str:
+        return CURVES[curve].unit if curve in CURVES else self.suppliers[curve].units["y"]
+
+    def is_called_for(self, curve: str) -> bool:
+        """Whether a curve is to be computed without being asked for by name."""
+        cues = CURVES[curve].cues if curve in CURVES else None
+        return cues is None or curve in self.suppliers or any(map(self._is_given, cues.split()))
+
+    def step(self, name: str) -> Step:
+        if name in self._planning:
+            raise Missing(name)
+        if name not in self._steps:
+            self._planning.append(name)
+            try:
+                self._steps[name] = self._plan_role(name) if _is_role(name) else self._plan_computed(name)
+            finally:
+                self._planning.pop()
+        return self._steps[name]
+
+    def optional(self, name: str) -> Step | None:
+        try:
+            return self.step(name)
+        except Missing:
+            return None
+
+    def steps(self, names: Sequence[str]) -> tuple[Step, ...]:
+        """All of them, or a Missing that lists everything they lack."""
+        found, lacking = [], list[str]()
+        for name in names:
+            try:
+                found.append(self.step(name))
+            except Missing as missing:
+                lacking += missing.names
+        if lacking:
+            raise Missing(*lacking)
+        return tuple(found)
+
+    def _plan_role(self, name: str) -> Step:
+        step = self._source_of(name)
+        error = self.inputs.error(name)
+        adjusted = Step(name, (step,), same, error=error) if error > 0 else step
+        # What a transform supplies was fitted at the formation's own conditions.
+        if (rule := ADJUSTMENTS.get(name)) and self._applies(rule) and not step.transform:
+            return Step(name, (adjusted, *self.steps(rule.needs.split())), rule.equation)
+        return adjusted
+
+    def _source_of(self, name: str) -> Step:
+        given = self.inputs.find(name)
+        if given and given.curve:
+            return self._from_curve(name, given.curve)
+        curves = [curve.name for curve in CURVES.values() if curve.role == name]
+        supplier = next((self.suppliers[key] for key in (name, *curves) if key in self.suppliers), None)
+        if given and given.explicit and not (supplier and _agrees(supplier, name, given)):
+            overruled = f"{name} is given, so it is not taken from {supplier.ref}" if supplier and name != "sw" else ""
+            return Step(name, given=given, caveat=overruled)
+        if name in self.suppliers:
+            return transform_step(self, name, self.suppliers[name])
+        if given and not supplier:
+            return self._from_settings(name, curves) or Step(name, given=given)
+        ready = [curve for curve in curves if self.optional(curve)]
+        if len(ready) > 1:
+            return _undecided(name, ready)
+        if ready:
+            return self._from_curve(name, ready[0])
+        if supplier:
+            return self.step(supplier.gives[0])
+        default = role(name).default
+        if default is not None:
+            return Step(name, equation=lambda: default, note=f"assumed {name} = {default:g} {role(name).unit}".strip())
+        try:
+            return self._plan_computed(curves[0] if len(curves) == 1 else name)
+        except Missing as missing:
+            raise Missing(_lack(name, missing)) from None
+
+    def _from_settings(self, name: str, curves: list[str]) -> Step | None:
+        """A new contact must move the heights, though the file holds those of an earlier run."""
+        stated = [
+            key
+            for key in role(name).yields_to.split()
+            if key in self.suppliers or ((given := self.inputs.find(key)) and given.explicit)
+        ]
+        try:
+            step = (self._from_curve(name, curves[0]) if curves else self._plan_computed(name)) if stated else None
+        except Missing:
+            return None
+        return step and replace(
+            step, caveat=f"{name} is computed from the {stated[0]} given, and not taken from the file's column"
+        )
+
+    def _from_curve(self, name: str, curve: str) -> Step:
+        if curve not in self.curves:
+            raise Missing(f"{curve} (for {name})")
+        step, unit, entry = self.step(curve), self.unit(curve), role(name)
+        size = 1.0 if entry.dimension == "any" or units.is_blank(unit) else units.factor(unit, entry.dimension)
+        return Step(name, (step,), same if size == 1 else lambda values: values * size, note=f"{name} is {curve}")
+
+    def _plan_computed(self, name: str) -> Step:
+        if name in self.suppliers:
+            return transform_step(self, name, self.suppliers[name])
+        if name.startswith("bed_"):
+            self.steps(["rt", "vsh", "phi", "rsh", "depth"])
+            return Step(name, given=self.inputs.of_beds(name))
+        first: Missing | None = None
+        for rule in filter(self._applies, RULES.get(name, ())):
+            try:
+                return self._from_rule(rule)
+            except Missing as missing:
+                first = first or missing
+                if rule.with_any:
+                    break
+        kinds = [kind.name for kind in KINDS.values() if kind.curve == name]
+        cues = (CURVES[name].cues or "").split() if name in CURVES else []
+        raise Missing(f"a {kinds[0]} transform") if kinds else first or Missing(*cues[:1] or [name])
+
+    def option(self, name: str) -> Any:
+        return self.inputs.option(name) or role(name).default
+
+    def _is_given(self, name: str) -> bool:
+        if role(name).dimension in ("text", "numbers"):
+            return self.inputs.option(name) not in (None, "false")
+        return name in self.suppliers or self.inputs.find(name) is not None
+
+    def _applies(self, rule: Rule) -> bool:
+        if rule.with_any and not any(map(self._is_given, rule.with_any)):
+            return False
+        if rule.if_named and not ((given := self.inputs.find(rule.if_named)) and given.explicit):
+            return False
+        return not rule.option or self.option(rule.option[0]) == rule.option[1]
+
+    def _from_rule(self, rule: Rule) -> Step:
+        lists = [name for name in rule.needs.split() if name in ROLES and role(name).dimension == "numbers"]
+        names = [name for name in rule.needs.split() if name not in lists]
+        needs, numbers = self.steps(names), [float(word) for name in lists for word in self.option(name).split()]
+        notes = [
+            f"{'' if self.inputs.option(name) else 'assumed '}{name} = {self.option(name)}"
+            for name in (*(rule.option or ())[:1], *lists)
+        ]
+        equation = _checking_order(lambda *values: rule.equation(*values, *numbers), names)
+        return Step(rule.gives, needs, equation, note="; ".join(notes), caveat=rule.caveat)
+
+
+def _is_role(name: str) -> bool:
+    return name in ROLES or (name[0] == "x" and name[1:].isdigit())
+
+
+def _lack(name: str, missing: Missing) -> str:
+    if name == "tension":
+        return "the reservoir's fluids (or sigma and theta)" if missing.names == (name,) else str(missing)
+    if name == "tvd":
+        return "tvd (from a curve, a survey, or vertical=true)"
+    if name in ("phid_clean", "nphi_clean"):
+        return str(missing)
+    if missing.names != (name,):
+        return f"{name} (or {missing})"
+    return next(
+        (
+            f"{name} (or a fit of {kind.name})"
+            for kind in KINDS.values()
+            if name in kind.supplies and name in ("c", "pe", "swirr")
+        ),
+        name,
+    )
+
+
+def _agrees(transform: Transform, name: str, given: Given) -> bool:
+    return all(
+        name in group.params and np.all(group.values[name] == given.load()) for group in transform.groups.values()
+    )
+
+
+def _undecided(name: str, curves: list[str]) -> Step:
+    """A step that fails only when it is evaluated, since a tie matters only to a curve that can be computed."""
+
+    def refuse() -> Array:
+        raise InputError(f"{name} could be any of {listing(curves)}. Choose one, as in --col {name}={curves[0]}")
+
+    return Step(name, equation=refuse)
+
+
+def _checking_order(equation: Callable[..., Array], names: list[str]) -> Callable[..., Array]:
+    pairs = [(names.index(low), names.index(high)) for low, high in ORDERED if low in names and high in names]
+
+    def checked(*values: Array) -> Array:
+        for low, high in pairs:
+            # Realisations may cross; only the stated values are held to the order.
+            if np.shape(values[low] + values[high])[-1] == 1 and np.any(values[low] >= values[high]):
+                raise InputError(f"{names[low]} must be smaller than {names[high]}")
+        return equation(*values)
+
+    return checked if pairs else equation
+
+
+def _suppliers(transforms: Sequence[Transform], choose: Mapping[str, str]) -> dict[str, Transform]:
+    offers: dict[str, dict[str, Transform]] = {}
+    for transform in transforms:
+        for name in transform.gives:
+            offers.setdefault(name, {})[transform.fingerprint] = transform
+    chosen = {}
+    for name, offered in offers.items():
+        rivals = list(offered.values())
+        if len(rivals) > 1 and name in choose:
+            rivals = [rival for rival in rivals if choose[name] in (rival.ref, rival.name)] or rivals
+        if len(rivals) > 1:
+            raise InputError(
+                f"{' and '.join(rival.ref for rival in rivals)} each supply {name}. Use one of them, give each its "
+                f"zones (--use ZONE:REF), or choose: --choose {name}={rivals[0].ref}"
+            )
+        chosen[name] = rivals[0]
+    return chosen

@@ -1,0 +1,37 @@
+"""Matrix, secondary pores and the system of both. `phi`, `m` and `sw` are the system's, and `k` the matrix's."""
+
+import numpy as np
+
+from transforms.arrays import Array
+from transforms.chain.rules.rule import Rule, same
+from transforms.equations import dual_porosity as dual
+from transforms.equations import resistivity
+
+
+def _part(whole: Array, part: Array) -> Array:
+    """Missing where the part is more than the whole."""
+    return np.where(part <= whole, part, np.nan)
+
+
+def _rest(whole: Array, part: Array) -> Array:
+    return whole - _part(whole, part)
+
+
+RULES = (
+    Rule("PHI_SEC", "phi phi_sec", _part, with_any=("phi_sec",)),
+    Rule("PHI_SEC", "phi phi_matrix", _rest, with_any=("phi_matrix",)),
+    Rule("PHI_SEC", "phi m", dual.secondary_porosity),
+    Rule("PHI_MATRIX", "phi PHI_SEC", _rest),
+    Rule("F_SEC", "PHI_SEC phi", np.divide),
+    Rule("M_SYSTEM", "phi PHI_SEC", dual.system_cementation),
+    Rule("m", "M_SYSTEM", same, with_any=("phi_sec", "phi_matrix")),
+    Rule("M_MATRIX", "phi m F_SEC", dual.matrix_cementation),
+    Rule("FF_SYSTEM", "phi m", lambda phi, m: resistivity.formation_factor(phi, 1, m)),
+    Rule("PERM_SEC", "PERM_SYSTEM k", _rest),
+    Rule("SW_MATRIX", "sw sw_sec F_SEC", dual.matrix_saturation),
+    Rule("sw_matrix", "SW_MATRIX", same),
+    Rule("N_SYSTEM", "sw F_SEC sw_matrix n_matrix", dual.system_saturation_exponent),
+    Rule("C_SEC", "c_system c_matrix F_SEC", dual.secondary_compressibility),
+    Rule("C_SYSTEM", "c_sec c_matrix F_SEC", dual.system_compressibility),
+    Rule("PC_RI", "ri pe n lam", dual.pressure_from_resistivity),
+)

@@ -1,0 +1,57 @@
+"""Water saturation from resistivity, and the oil that stays and moves."""
+
+import numpy as np
+
+from transforms.arrays import Array
+from transforms.chain.rules.rule import Rule, fraction, same
+from transforms.equations import capillary, resistivity
+
+_BEDS = "the thin-bed inversion takes the beds as flat and square to the hole, without invasion or borehole effects"
+
+
+def _brooks_corey(pc: Array, pe: Array, swirr: Array, lam: Array) -> Array:
+    return fraction(capillary.brooks_corey(pc, pe, swirr, lam))
+
+
+def _land(c: Array, sw: Array, gas_cap: Array = 0) -> Array:
+    return np.where(gas_cap == 0, capillary.land_residual(1 - sw, c), np.nan)
+
+
+def _sand_resistivity(rsh: Array, intercept: Array, slope: Array, noise: Array) -> Array:
+    """A sand's conductivity as the inversion found it, moved by the errors of rsh and of the log."""
+    return 1 / np.maximum(intercept + slope / rsh + noise, 1e-5)
+
+
+def _bed_saturation(rt: Array, is_shale: Array, phi: Array, to_median: Array, *archie: Array) -> Array:
+    return np.where(is_shale == 1, 1, resistivity.archie(rt, fraction(phi + to_median), *archie))
+
+
+RULES = (
+    Rule("ff", "ro rw", np.divide),
+    Rule("ri", "rt ro", np.divide, with_any=("ro",)),
+    Rule("ri", "rt phi rw a m", resistivity.index_from_logs, with_any=("phi", "rhob")),
+    Rule("ri", "rt ro", np.divide),
+    Rule("m", "ff phi", resistivity.cementation_exponent, with_any=("ff", "ro")),
+    Rule("flushed_phi", "uncorrected_phi", same, ("hydrocarbon_correction", "true"), ("hydrocarbon_correction",)),
+    Rule("flushed_phi", "phi", same),
+    Rule("SXO", "rxo flushed_phi rmf a m n vsh rsh", resistivity.indonesia, with_any=("rsh",)),
+    Rule("SXO", "rxo flushed_phi rmf a m n", resistivity.archie, caveat="rsh is not set, so SXO is Archie's"),
+    Rule("SW_ARCHIE", "rt phi rw a m n", resistivity.archie),
+    Rule("SW_SIMANDOUX", "rt phi rw a m n vsh rsh", resistivity.simandoux),
+    Rule("SW_INDONESIA", "rt phi rw a m n vsh rsh", resistivity.indonesia),
+    Rule(
+        "RT_SAND",
+        "rsh bed_intercept bed_slope bed_noise",
+        _sand_resistivity,
+        with_any=("induction_tool",),
+        caveat=_BEDS,
+    ),
+    Rule(
+        "SW_THINBED", "RT_SAND bed_is_shale phi bed_phi_offset rw a m n", _bed_saturation, with_any=("induction_tool",)
+    ),
+    Rule("SWH_BC", "pc pe swirr lam", _brooks_corey),
+    Rule("SORW", "c sw gas_cap", _land, with_any=("goc",)),
+    Rule("SORW", "c sw", _land),
+    Rule("SO_MOVABLE", "SORW sw", lambda sorw, sw: 1 - sw - sorw),
+    Rule("SORW_CORE", "so bo", capillary.rathmell_residual),
+)

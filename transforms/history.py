@@ -1,0 +1,91 @@
+"""Why a row was left out of a fit, and how the samples were prepared, as records.
+
+A version stores each record as one line, and these lines are part of its fingerprint. So the spellings below are a
+stored format, not messages: none may ever change. In each, the user's own words can only follow the fixed start.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Entry:
+    code: str
+    text: str  # as it is stored
+    facts: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"code": self.code, "text": self.text, "facts": dict(self.facts)}
+
+
+EXCLUDED = "excluded"
+BELOW_DETECTION = "below-detection"
+SHIFTED, NOT_SHIFTED = "shifted", "not-shifted"
+
+# Read in this order. {name} is any text, and {name:PATTERN} only what matches.
+_REASONS = {
+    EXCLUDED: "excluded: {why}",
+    "condition-not-met": "not ({condition})",
+    "condition-undecided": "no value to test {condition}",
+    BELOW_DETECTION: r"{role:\w+} is below detection (--method censored uses it)",
+    "only-a-limit": r"{role:\w+} is only a detection limit",
+    "impossible": r"{role:\w+} is impossible",
+    "corrected-away": r"the corrected {role:\w+} is missing or impossible",
+    "above-cutoff": "pc is above pc_max",
+    "rare-class": r"its class has fewer than {fewest:\d+} samples",
+    "group-not-fitted": "its {by} could not be fitted",
+    "no-number": r"no {role:\w+} ({cell})",
+    "missing": "no {role}",
+    "not-positive": "{role} is not above 0",
+    "not-usable": "{why}",
+}
+_STEPS = {
+    EXCLUDED: r"excluded {what} ({rows:\d+ rows?}): {why}",
+    "rescaled": r"{formula:\w+\s*(?:=| by ).*}",
+    SHIFTED: r"{well}core {run} shifted by {shift:[-+][\d.]+} m, {how}",
+    NOT_SHIFTED: "{well}core {run} not shifted: {why}",
+    "cut-off": "pressures cut off at {pressure}",
+    "smoothed": "{roles} smoothed to a resolution of {length}",
+    "corrected": "{correction}",
+}
+_SLOT = re.compile(r"\{(\w+)(?::([^{}]+))?\}")
+
+
+def reason(code: str, **facts: object) -> Entry:
+    return _written(_REASONS, code, facts)
+
+
+def step(code: str, **facts: object) -> Entry:
+    return _written(_STEPS, code, facts)
+
+
+def stored_reason(text: str) -> Entry:
+    return _read(_REASONS, text)
+
+
+def stored_step(text: str) -> Entry:
+    return _read(_STEPS, text)
+
+
+def _written(spellings: Mapping[str, str], code: str, facts: Mapping[str, object]) -> Entry:
+    words = {name: str(value) for name, value in facts.items()}
+    return Entry(code, _SLOT.sub(lambda slot: words[slot[1]], spellings[code]), words)
+
+
+def _read(spellings: Mapping[str, str], text: str) -> Entry:
+    for code, spelling in spellings.items():
+        if found := _pattern(spelling).fullmatch(text):
+            return Entry(code, text, found.groupdict())
+    raise AssertionError("the last spelling takes any text")
+
+
+@cache
+def _pattern(spelling: str) -> re.Pattern[str]:
+    pattern, end = "", 0
+    for slot in _SLOT.finditer(spelling):
+        pattern += re.escape(spelling[end : slot.start()]) + f"(?P<{slot[1]}>{slot[2] or '.*?'})"
+        end = slot.end()
+    return re.compile(pattern + re.escape(spelling[end:]), re.DOTALL)

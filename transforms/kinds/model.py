@@ -1,0 +1,139 @@
+"""What a kind of transform declares: equation, roles, parameters, bounds, starting guess and plot axes."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from transforms.arrays import Array, Values, Vector
+from transforms.curves import SW_CURVES
+from transforms.errors import unknown
+from transforms.kinds.natures import EQUATION, Nature
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    low: float = -math.inf
+    high: float = math.inf
+    held: float | None = None  # its value unless the user frees it
+    log: bool = False  # a positive factor: estimated, and drawn, as its logarithm
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A role, or a quantity made of several, on a linear or logarithmic scale."""
+
+    name: str
+    log: bool = False
+    label: str = ""
+    compute: Callable[[Values], Array] | None = None
+    invert: Callable[[Array, Values], Array] | None = None  # from this quantity back to the model's target
+
+    def of(self, values: Values) -> Array:
+        return self.compute(values) if self.compute else values[self.name]
+
+
+@dataclass(frozen=True)
+class Model:
+    """One form of a kind. `equation` takes the inputs and then the parameters, in order, and returns the target."""
+
+    formula: str
+    equation: Callable[..., Array]
+    target: str
+    inputs: tuple[str, ...]
+    params: tuple[Parameter, ...]
+    x: tuple[Axis, ...]  # the predictors; the first is plotted, and varies with the first input
+    y: Axis  # the response, in which residuals are measured
+    plotted: Axis | None = None  # where the crossplot shows something other than the response
+    guess: Callable[[Values], dict[str, float]] | None = None  # only for models that are not linear in their parameters
+    positive: tuple[str, ...] = ()  # roles that must be above zero for a sample to be fitted
+    no_information: tuple[str, Callable[[Values], Array]] | None = None  # samples that every fit passes through
+    derived: Mapping[str, Callable[[Values], Array]] = field(default_factory=dict)  # from the parameters, with errors
+    doubt: Callable[[Values], str] | None = None  # a warning about these parameters, or ''
+    reference: str | None = None  # the input that is the target's own value in a plug's first measurement
+
+    @property
+    def names(self) -> list[str]:
+        return [parameter.name for parameter in self.params]
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return (self.target, *self.inputs)
+
+    def parameter(self, name: str) -> Parameter:
+        if name not in self.names:
+            raise unknown("parameter", name, self.names)
+        return self.params[self.names.index(name)]
+
+    def predict(self, values: Values, params: Values) -> Array:
+        with np.errstate(all="ignore"):
+            return self.equation(*(values[name] for name in self.inputs), *(params[name] for name in self.names))
+
+    def response(self, values: Values) -> Array:
+        """The measured target on the scale on which it is fitted."""
+        with np.errstate(all="ignore"):
+            return np.log10(self.y.of(values)) if self.y.log else self.y.of(values)
+
+    def fitted(self, values: Values, params: Values) -> Array:
+        return self.response({**values, self.target: self.predict(values, params)})
+
+    def to_target(self, response: Array, values: Values) -> Array:
+        """The inverse of `response`."""
+        with np.errstate(all="ignore"):
+            quantity = 10**response if self.y.log else response
+            return self.y.invert(quantity, values) if self.y.invert else quantity
+
+    def jacobian(self, values: Values, params: Values, names: Sequence[str]) -> Vector:
+        """Derivatives of `fitted`, a column for each name. The complex step makes them exact to rounding."""
+        step = 1e-40
+        shape = np.shape(values[self.inputs[0]])
+        columns = [np.imag(self.fitted(values, {**params, name: params[name] + step * 1j})) / step for name in names]
+        return np.column_stack([np.broadcast_to(column, shape) for column in columns])
+
+    def on_linear_scale(self) -> "Model":
+        """The same equation with residuals measured in the target itself."""
+        return replace(self, y=Axis(self.target), plotted=self.plotted or self.y)
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    title: str
+    source: str
+    forms: Mapping[str, Model]  # the first is the default
+    curve: str | None = None  # what applying it writes; without one it hands `supplies` to the chain
+    supplies: tuple[str, ...] = ()  # parameters, or the target, that become roles of the same name
+    scatter_in: str | None = None  # the supplied parameter that varies from sample to sample
+    form_with: Mapping[str, str] = field(default_factory=dict)  # naming this role's column selects that form
+    unit_roles: tuple[str, ...] = ()  # roles whose unit in the equation can be chosen
+    by_plug: bool = False  # several points come from one plug
+    water_when_zero: tuple[str, ...] = ()  # the curve is 1 where one of these is not above zero
+    is_local: bool = False  # a parameter is a depth, on which only the samples near it bear
+    nature: Nature = EQUATION
+    pressure: str | None = None  # the role that is a capillary pressure in the transform's own fluid system
+    methods: tuple[str, ...] = ()  # its own methods, the first being its default
+    many_predictors: Callable[[str, int], Model] | None = None
+    measurement: str = ""  # what to measure to narrow it
+    assumes: str = ""
+
+    def can(self, ability: str) -> bool:
+        return ability in self.nature.abilities
+
+    def form_for(self, form: str | None, named_roles: Collection[str] = ()) -> str:
+        if form is None:
+            return next(
+                (self.form_with[role] for role in self.form_with if role in named_roles), next(iter(self.forms))
+            )
+        if form not in self.forms:
+            raise unknown("form", form, self.forms, of=self.name)
+        return form
+
+    def ignores_height(self, form: str) -> bool:
+        return self.curve in SW_CURVES and not {"pc", "height"} & set(self.forms[form].inputs)
+
+    def model(self, form: str, predictors: int = 1) -> Model:
+        if predictors > 1 and self.many_predictors:
+            return self.many_predictors(form, predictors)
+        return self.forms[self.form_for(form)]

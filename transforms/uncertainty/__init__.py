@@ -1,0 +1,1 @@
+"""Bands of a fit and of a curve, random realisations, and named cases."""

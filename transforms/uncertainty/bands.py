@@ -1,0 +1,42 @@
+"""Confidence and prediction bands of one fit, from its whole covariance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transforms.arrays import Values, Vector
+from transforms.kinds.model import Model
+from transforms.record import Group
+
+
+def t_multiplier(level: float, dof: float) -> float:
+    """Half the width, in standard errors, of a central interval. Without degrees of freedom it is the normal one."""
+    from scipy.special import ndtri, stdtrit
+
+    tail = (1 + level) / 2
+    return float(stdtrit(dof, tail) if dof > 0 else ndtri(tail))
+
+
+@dataclass(frozen=True)
+class Bands:
+    """On the scale of the model's response; NaN where the fit has no errors."""
+
+    centre: Vector
+    confidence: Vector  # half-width for the line itself
+    prediction: Vector  # half-width for a new sample
+
+
+def bands(model: Model, group: Group, values: Values, level: float) -> Bands:
+    centre = model.fitted(values, group.values)
+    variance = np.full(np.shape(centre), np.nan)
+    if group.covariance is not None:
+        slopes = model.jacobian(values, group.values, model.names)
+        variance = np.maximum(np.einsum("ij,jk,ik->i", slopes, np.array(group.covariance), slopes), 0)
+    confidence = t_multiplier(level, group.dof) * np.sqrt(variance)
+    scatter = t_multiplier(level, scatter_dof(group)) * group.rmse
+    return Bands(centre, confidence, np.hypot(confidence, scatter))
+
+
+def scatter_dof(group: Group) -> float:
+    """How well the scatter itself is known; better than the parameters when few samples carry the leverage."""
+    return float(group.details.get("scatter_dof") or group.dof)

@@ -1,0 +1,197 @@
+"""Random realisations. Parameter and setting errors are drawn once for all depths and wells; scatter, for each sample.
+
+Every source has its own stream, keyed by the seed and by what it is, so no result depends on the order of the work.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from transforms.arrays import Array, Vector
+from transforms.chain.evaluation import Scenario, by_row
+from transforms.chain.steps import Step
+from transforms.kinds import natures
+from transforms.record import Group, Transform
+from transforms.roles import role
+from transforms.uncertainty.bands import scatter_dof
+
+
+@dataclass(frozen=True)
+class ErrorSource:
+    key: tuple[str, str]
+    label: str
+    measurement: str  # what would narrow it
+
+
+def has_parameter_errors(transform: Transform) -> bool:
+    """A fit without errors counts too: its realisations are missing, where a defined transform's are exact."""
+    is_fitted = transform.method != "defined" and transform.declaration.can(natures.DRAW_COEFFICIENTS)
+    return is_fitted or any(group.covariance is not None for group in transform.groups.values())
+
+
+def has_scatter(transform: Transform) -> bool:
+    return transform.declaration.can(natures.DRAW_GROUPS) or any(group.rmse > 0 for group in transform.groups.values())
+
+
+def error_sources(steps: list[Step]) -> list[ErrorSource]:
+    found = []
+    for step in (source for last in steps for source in last.walk()):
+        if step.error > 0:
+            found.append(
+                ErrorSource(("setting", step.name), step.name, f"a better {step.name} ({role(step.name).label})")
+            )
+        if step.given and step.given.beds:
+            found.append(ErrorSource(("beds", ""), "noise in the thin-bed inversion", "a log of finer resolution"))
+        if transform := step.transform:
+            if has_parameter_errors(transform):
+                label = f"{transform.ref} coefficients"
+                found.append(ErrorSource(("params", transform.fingerprint), label, transform.declaration.measurement))
+            if has_scatter(transform):
+                label = f"{transform.ref} scatter"
+                advice = f"core from this zone, or a better predictor than {transform.ref}"
+                found.append(ErrorSource(("scatter", transform.fingerprint), label, advice))
+    return list(dict.fromkeys(found))
+
+
+class Draws(Scenario):
+    """Realisations for one zone of one well, to be evaluated in consecutive blocks of rows."""
+
+    is_random = True
+
+    def __init__(
+        self, size: int, seed: int, place: str, depth: Vector | None, length: float, only: ErrorSource | None = None
+    ) -> None:
+        self.size, self.seed, self.place, self.depth, self.length, self.only = size, seed, place, depth, length, only
+        self._params: dict[str, dict[str, Vector]] = {}
+        self._noise: dict[str, _DepthNoise] = {}
+
+    def params(self, transform: Transform) -> dict[str, Vector]:
+        if not self._is_drawn("params", transform.fingerprint) or not has_parameter_errors(transform):
+            return super().params(transform)
+        if transform.fingerprint not in self._params:
+            drawn = np.array([self._draw_group(transform, name, group) for name, group in transform.groups.items()])
+            self._params[transform.fingerprint] = dict(zip(transform.model.names, drawn.swapaxes(0, 1), strict=True))
+        return self._params[transform.fingerprint]
+
+    def scatter(self, transform: Transform, rows: Vector, codes: Vector) -> Array | None:
+        if not self._is_drawn("scatter", transform.fingerprint) or not has_scatter(transform):
+            return None
+        return self._residuals(transform, rows, codes)
+
+    def _spreads(self, transform: Transform) -> Vector:
+        spreads = [self._spread(transform, name, scatter_dof(group)) for name, group in transform.groups.items()]
+        return np.array(spreads, dtype=np.float32)
+
+    def _residuals(self, transform: Transform, rows: Vector, codes: Vector) -> Array:
+        if transform.fingerprint not in self._noise:
+            share, length = transform.scatter.get("share", 1.0), transform.scatter.get("length", self.length)
+            stream = self._stream("scatter", transform.fingerprint, self.place)
+            self._noise[transform.fingerprint] = _DepthNoise(stream, self._spreads(transform), share, length)
+        return self._noise[transform.fingerprint].next(
+            len(rows), None if self.depth is None else self.depth[rows], codes
+        )
+
+    def chances(self, transform: Transform, rows: Vector) -> Array | None:
+        from scipy.special import ndtr
+
+        noise = self.scatter(transform, rows, np.zeros((1, 1), dtype=int))
+        return None if noise is None else ndtr(noise)
+
+    def by_bed(self, beds: Vector) -> Array:
+        if not self._is_drawn("beds", ""):
+            return 0.0
+        numbers, place = np.unique(beds, return_inverse=True)
+        well = self.place.rpartition("/")[0]
+        return np.array([self._stream("beds", well, str(bed)).standard_normal(self.size) for bed in numbers])[place]
+
+    def adjust(self, step: Step, values: Array) -> Array:
+        if not step.error > 0 or not self._is_drawn("setting", step.name):
+            return values
+        normal = self._stream("setting", step.name).standard_normal(self.size)
+        limits = role(step.name)
+        if 0 < limits.low < 1e-6:
+            # What must be above zero is drawn lognormally, with the stated value as its median.
+            return values * np.exp(np.sqrt(np.log1p((step.error / values) ** 2)) * normal)
+        return np.clip(values + step.error * normal, limits.low, limits.high)
+
+    def _is_drawn(self, *key: str) -> bool:
+        return self.only is None or self.only.key == key
+
+    def _stream(self, *key: str) -> np.random.Generator:
+        digest = hashlib.sha256(repr((self.seed, *key)).encode()).digest()
+        return np.random.Generator(np.random.SFC64(int.from_bytes(digest[:16])))
+
+    def _spread(self, transform: Transform, name: str, dof: float) -> Vector:
+        """σ is only estimated, which turns normal draws into Student's. One rank serves errors and scatter."""
+        if not dof > 0:
+            return np.ones(self.size)
+        stream = self._stream("spread", transform.fingerprint, name)
+        ranks = stream.permutation(self.size)
+        return np.sqrt(dof / np.sort(np.maximum(stream.chisquare(dof, self.size), 1e-18))[ranks])
+
+    def _draw_group(self, transform: Transform, name: str, group: Group) -> Vector:
+        params = transform.model.params
+        best = np.array([[group.params[parameter.name].value] for parameter in params])
+        if group.covariance is None:
+            return np.full((len(params), self.size), best if transform.method == "defined" else np.nan)
+        covariance = np.array(group.covariance)
+        stderr = np.sqrt(np.diag(covariance))
+        scale = np.where(stderr > 0, stderr, 1)
+        variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
+        root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
+        normal = self._stream("params", transform.fingerprint, name).standard_normal((self.size, len(params))).T
+        change = stderr[:, None] * (root @ normal) * self._spread(transform, name, group.dof)
+        with np.errstate(over="ignore"):
+            return np.array(
+                [
+                    value * np.exp(delta / value)
+                    if parameter.log
+                    else np.clip(value + delta, parameter.low, parameter.high)
+                    for parameter, value, delta in zip(params, best, change, strict=True)
+                ]
+            )
+
+
+class SampleDraws(Draws):
+    """For what concerns each sample by itself, where it does not matter how scatter varies from one to the next.
+
+    All samples share one shuffled set of evenly spaced normal quantiles, which leaves less sampling error in a band.
+    """
+
+    def __init__(self, size: int, seed: int, place: str) -> None:
+        super().__init__(size, seed, place, None, 0)
+        self._scatter: dict[str, Vector] = {}
+
+    def _residuals(self, transform: Transform, rows: Vector, codes: Vector) -> Array:
+        if transform.fingerprint not in self._scatter:
+            ranks = self._stream("scatter", transform.fingerprint).permutation(self.size)
+            normal = np.fromiter(map(NormalDist().inv_cdf, ((ranks + 0.5) / self.size).tolist()), np.float32)
+            self._scatter[transform.fingerprint] = self._spreads(transform) * normal
+        return by_row(self._scatter[transform.fingerprint], codes)
+
+
+class _DepthNoise:
+    """Unit noise of which a share is correlated along depth as exp(−distance / length). Without depths it is white."""
+
+    def __init__(self, stream: np.random.Generator, spread: Vector, share: float, length: float) -> None:
+        self.stream, self.spread, self.share, self.length = stream, spread, share, length
+        self.last_depth = np.inf
+        self.last = np.zeros(spread.shape[1], dtype=np.float32)
+
+    def next(self, count: int, depth: Vector | None, codes: Vector) -> Vector:
+        shape = (count, len(self.last))
+        noise = self.stream.standard_normal(shape, dtype=np.float32)
+        if depth is not None and self.share > 0 and self.length > 0:
+            kept = np.nan_to_num(np.exp(-np.abs(np.diff(depth, prepend=self.last_depth)) / self.length))
+            noise *= np.sqrt(1 - kept**2)[:, None]
+            previous = self.last
+            for row, memory in zip(noise, kept.tolist(), strict=True):
+                row += memory * previous
+                previous = row
+            self.last, self.last_depth = previous.copy(), depth[-1]
+            if self.share < 1:
+                white = self.stream.standard_normal(shape, dtype=np.float32)
+                noise = self.share**0.5 * noise + (1 - self.share) ** 0.5 * white
+        return noise * by_row(self.spread, codes)

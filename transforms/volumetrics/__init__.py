@@ -1,0 +1,1 @@
+"""Zone sums and totals: net, pay, averages and oil in place, with their ranges."""
