@@ -45,7 +45,9 @@ class Expression:
         try:
             self.tree = ast.parse(_TOKEN.sub(self._respell, text).strip(), mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-            raise self._error("it cannot be read. Put text in 'quotes' and names with spaces in `backticks`") from error
+            raise self._error(
+                "unreadable-expression", "it cannot be read. Put text in 'quotes' and names with spaces in `backticks`"
+            ) from error
 
     def numbers(self) -> Array:
         return self._guarded(self._number)
@@ -60,7 +62,9 @@ class Expression:
             with np.errstate(all="ignore"):
                 return walk(self.tree)
         except (RecursionError, OverflowError) as error:
-            raise self._error("it is nested too deeply, or a number in it is too large") from error
+            raise self._error(
+                "expression-too-complex", "it is nested too deeply, or a number in it is too large"
+            ) from error
 
     def _respell(self, match: re.Match[str]) -> str:
         token = match[0]
@@ -69,8 +73,8 @@ class Expression:
             return placeholder
         return repr(token[1:-1]) if token[0] in "'\"" else _SPELLINGS.get(token, token.lower())
 
-    def _error(self, problem: str) -> InputError:
-        return InputError(f"in '{self.text}': {problem}")
+    def _error(self, code: str, problem: str, **facts: str) -> InputError:
+        return InputError(f"in '{self.text}': {problem}", code=code, given=self.text, **facts)
 
     def _truth(self, node: ast.expr) -> Array:
         match node:
@@ -80,7 +84,7 @@ class Expression:
                 return 1 - self._truth(operand)
             case ast.Compare(left, ops, rights):
                 return reduce(np.minimum, map(self._compare, [left, *rights], ops, rights))
-        raise self._error("a condition compares values, as in: phi > 0.1 and zone == 'Upper'")
+        raise self._error("not-a-condition", "a condition compares values, as in: phi > 0.1 and zone == 'Upper'")
 
     def _compare(self, left: ast.expr, op: ast.cmpop, right: ast.expr) -> Array:
         if isinstance(op, ast.In | ast.NotIn):
@@ -88,7 +92,7 @@ class Expression:
             found = reduce(np.maximum, (self._compare(left, ast.Eq(), option) for option in options))
             return found if isinstance(op, ast.In) else 1 - found
         if type(op) not in _COMPARISONS:
-            raise self._error("compare with <, <=, >, >=, ==, != or in")
+            raise self._error("unknown-comparison", "compare with <, <=, >, >=, ==, != or in")
         one, other = self._value(left), self._value(right)
         if isinstance(op, ast.Eq | ast.NotEq) and object in (one.dtype, other.dtype):
             one, other = (np.array([label.casefold() for label in as_labels(side)]) for side in (one, other))
@@ -102,8 +106,9 @@ class Expression:
         try:
             return np.where(values == "", "nan", values).astype(float) if values.dtype == object else values
         except ValueError as error:
-            name = ast.unparse(node)
-            raise self._error(f"{self.quoted.get(name, name)} is text, and a number is needed") from error
+            written = ast.unparse(node)
+            name = self.quoted.get(written, written)
+            raise self._error("text-for-number", f"{name} is text, and a number is needed", name=name) from error
 
     def _number(self, node: ast.expr) -> Vector:
         return self._numeric(self._value(node), node)
@@ -122,4 +127,6 @@ class Expression:
                 return _ARITHMETIC[type(op)](self._number(left), self._number(right))
             case ast.Call(ast.Name(name), [argument], []) if name in _FUNCTIONS:
                 return _FUNCTIONS[name](self._number(argument))
-        raise self._error(f"only names, numbers, + - * / ^ and {', '.join(_FUNCTIONS)} can be used")
+        raise self._error(
+            "unknown-operation", f"only names, numbers, + - * / ^ and {', '.join(_FUNCTIONS)} can be used"
+        )

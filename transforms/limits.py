@@ -14,7 +14,12 @@ class Limit:
 
     def check(self, size: float) -> None:
         if size > self.most:
-            raise InputError(f"{self.of} can have at most {self.most:,} {self.unit}. {self.way_out}")
+            raise InputError(
+                f"{self.of} can have at most {self.most:,} {self.unit}. {self.way_out}",
+                code="too-large",
+                most=self.most,
+                unit=self.unit,
+            )
 
 
 _SPLIT = "Split it; apply takes CSV and Parquet tables of cells of any length"

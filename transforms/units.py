@@ -127,7 +127,9 @@ def factor(unit: str, dimension: str) -> float:
     size = find_factor(unit, dimension)
     if size is None:
         known = listing(words.split()[0] for words in DIMENSIONS[dimension].factors) or "none, it is a plain number"
-        raise InputError(f"unknown {dimension} unit '{unit}' (known: {known})")
+        raise InputError(
+            f"unknown {dimension} unit '{unit}' (known: {known})", code="unknown-unit", given=unit, dimension=dimension
+        )
     return size
 
 
@@ -161,7 +163,12 @@ def convert(values: Array, unit: str, wanted: str, dimension: str | None = None)
                 if name == "temperature"
                 else values * (old / new)
             )
-    raise InputError(f"cannot convert from '{unit or 'no unit'}' to '{wanted or 'no unit'}'")
+    raise InputError(
+        f"cannot convert from '{unit or 'no unit'}' to '{wanted or 'no unit'}'",
+        code="cannot-convert-unit",
+        given=unit,
+        wanted=wanted,
+    )
 
 
 @dataclass(frozen=True)
@@ -182,7 +189,11 @@ def parse_quantity(typed: str | float) -> Quantity:
     text = str(typed).strip().replace("−", "-")
     match = _QUANTITY.fullmatch(text)
     if not match or not text or any(part and math.isinf(float(part)) for part in (match[1], match[3])):
-        raise InputError(f"'{typed}' is not a number. Write it like 0.05, 3120m or 3120+-15m, with a decimal point")
+        raise InputError(
+            f"'{typed}' is not a number. Write it like 0.05, 3120m or 3120+-15m, with a decimal point",
+            code="not-a-number",
+            given=str(typed),
+        )
     value, unit, error, error_unit = match.groups()
     size = float(error) if error else math.nan
     if unit and error_unit:

@@ -42,7 +42,7 @@ def define_transform(
         groups[name] = _group(kind, model, typed, float(rmse), _for_group(correlations, name))
     in_fractions = all(role(name).dimension != "fraction" for name in units)
     warnings = list(
-        filter(None, (model.doubt(group.values) for group in groups.values() if model.doubt and in_fractions))
+        map(str, filter(None, (model.doubt(g.values) for g in groups.values() if model.doubt and in_fractions)))
     )
     if not correlations and any(np.count_nonzero(group.covariance or 0) > 1 for group in groups.values()):
         warnings.append(

@@ -197,7 +197,7 @@ def _advice(recipe: Recipe, samples: Samples, groups: Mapping[str, Group], is_st
         )
     for name, group in groups.items():
         if recipe.model.doubt and is_standard and (doubt := recipe.model.doubt(group.values)):
-            warnings.append(doubt if name == ALL else f"{name}: {doubt}")
+            warnings.append(str(doubt) if name == ALL else f"{name}: {doubt}")
         for parameter in recipe.kind.supplies:
             if parameter in group.params and not role(parameter).low <= group.values[parameter] <= role(parameter).high:
                 warnings.append(

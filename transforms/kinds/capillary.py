@@ -7,6 +7,7 @@ from transforms.equations import capillary, trends
 from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.natures import PLUG_CURVES
 from transforms.kinds.rock import A, B, K
+from transforms.notes import Note, Remedy, serious, warning
 
 PC, SW = Axis("pc", log=True), Axis("sw")
 J_INPUTS = ("pc", "k", "phi", "tension")
@@ -19,8 +20,24 @@ def _normalised_leverett(pc: Array, k: Array, phi: Array, tension: Array, swirr:
     return capillary.denormalised_saturation(capillary.leverett_saturation(pc, k, phi, tension, a, b), swirr)
 
 
-def _rises(params: Values) -> str:
-    return "Sw rises with height, which is not physical; check the columns and the fwl" * bool(params["b"] > 0)
+def _sw_rises_with_height(params: Values) -> Note | None:
+    if params["b"] > 0:
+        return serious(
+            "sw-rises-with-height", "Sw rises with height, which is not physical; check the columns and the fwl"
+        )
+    return None
+
+
+def _swirr_rises_with_k(params: Values) -> Note | None:
+    if params["swirr_b"] > 0:
+        return warning(
+            "swirr-rises-with-k",
+            "Swirr rises with K, which is unusual; ",
+            Remedy("fix", "swirr_b", "0"),
+            " holds it level",
+            parameter="swirr_b",
+        )
+    return None
 
 
 def _guess_plug(values: Values) -> dict[str, float]:
@@ -113,9 +130,7 @@ BROOKS_COREY = Kind(
             (PC, K),
             SW,
             guess=_guess_trend,
-            doubt=lambda p: (
-                "Swirr rises with K, which is unusual; --fix swirr_b=0 holds it level" * bool(p["swirr_b"] > 0)
-            ),
+            doubt=_swirr_rises_with_k,
             positive=("pc", "k"),
         )
     },
@@ -144,7 +159,7 @@ LEVERETT_J = Kind(
             (J,),
             Axis("sw", log=True),
             positive=("sw", "pc", "k", "phi"),
-            doubt=_rises,
+            doubt=_sw_rises_with_height,
         ),
         "normalised": Model(
             "log((Sw − Swirr)/(1 − Swirr)) = a + b log J",
@@ -161,7 +176,7 @@ LEVERETT_J = Kind(
                 invert=lambda swn, v: capillary.denormalised_saturation(swn, v["swirr"]),
             ),
             positive=("sw", "pc", "k", "phi"),
-            doubt=_rises,
+            doubt=_sw_rises_with_height,
         ),
     },
     curve="SWH_J",
@@ -192,7 +207,7 @@ FOIL = Kind(
                 invert=lambda bvw, v: bvw / v["phi"],
             ),
             positive=("sw", "phi", "height"),
-            doubt=_rises,
+            doubt=_sw_rises_with_height,
         )
     },
     curve="SWH_FOIL",

@@ -9,6 +9,7 @@ from transforms.equations import families, pressure, resistivity, trends
 from transforms.kinds.guesses import best_linear, between
 from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import A, B
+from transforms.notes import Note, serious, warning
 from transforms.units import BAR_PER_METRE
 
 TVDSS, PRESSURE = Axis("tvdss"), Axis("pressure")
@@ -34,10 +35,12 @@ def _guess_legs(values: Values, count: int) -> dict[str, float]:
     return found | {"goc": contacts[0], "drho_gas": sum(lighter) / BAR_PER_METRE}
 
 
-def _doubt_legs(params: Values) -> str:
-    is_plausible = 0.85 < params["rho_water"] < 1.3 and 0.02 < params["drho"] < params["rho_water"]
-    return (
-        "" if is_plausible else "these are not the densities of hydrocarbon over water; are the tests of one reservoir?"
+def _doubt_legs(params: Values) -> Note | None:
+    if 0.85 < params["rho_water"] < 1.3 and 0.02 < params["drho"] < params["rho_water"]:
+        return None
+    return serious(
+        "densities-not-physical",
+        "these are not the densities of hydrocarbon over water; are the tests of one reservoir?",
     )
 
 
@@ -110,6 +113,13 @@ def _guess_level(values: Values) -> dict[str, float]:
     return min(map(fitted, [*between(tvdss, 80), *deeper]), key=misfit)
 
 
+def _doubt_level(params: Values) -> Note:
+    return warning(
+        "level-rests-on-foil",
+        "the errors hold if the rock follows FOIL; an entry pressure makes the level come out too shallow",
+    )
+
+
 FREE_WATER_LEVEL = Kind(
     "free-water-level",
     "Free water level from the logs of several wells",
@@ -125,9 +135,7 @@ FREE_WATER_LEVEL = Kind(
             Axis("sw", log=True),
             guess=_guess_level,
             positive=("sw", "phi"),
-            doubt=lambda p: (
-                "the errors hold if the rock follows FOIL; an entry pressure makes the level come out too shallow"
-            ),
+            doubt=_doubt_level,
         )
     },
     supplies=("fwl",),
@@ -135,6 +143,12 @@ FREE_WATER_LEVEL = Kind(
     measurement="logs through the transition zone",
     assumes="One level in all the wells, and FOIL's shape. Without logs in the transition zone it is poorly known.",
 )
+
+
+def _doubt_step(params: Values) -> Note | None:
+    if params["rt_oil"] < 2 * params["rt_water"]:
+        return warning("no-clear-contact", "resistivity does not fall by half, so this is no clear contact")
+    return None
 
 
 def _step_model(along: str) -> Model:
@@ -164,9 +178,7 @@ def _step_model(along: str) -> Model:
         (Axis(along),),
         Axis("rt", log=True),
         guess=guess,
-        doubt=lambda p: (
-            "resistivity does not fall by half, so this is no clear contact" * bool(p["rt_oil"] < 2 * p["rt_water"])
-        ),
+        doubt=_doubt_step,
     )
 
 

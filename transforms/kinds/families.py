@@ -10,6 +10,7 @@ from transforms.kinds.capillary import MORE_CURVES, PC, SW
 from transforms.kinds.guesses import best_linear
 from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import PHI, K
+from transforms.notes import Note, serious
 
 HEIGHT = Axis("height", log=True)
 USUAL_SLOPE = -0.45  # of log entry pressure on log K
@@ -42,6 +43,12 @@ def _guess_lambda(pc: Array, sw: Array) -> tuple[float, float]:
 def _guess_lambda_trend(values: Values) -> dict[str, float]:
     pe, a = _guess_lambda(_at_one_millidarcy(values, "pc"), values["sw"])
     return {"pe_a": np.log10(pe), "pe_b": USUAL_SLOPE, "a": a, "b": 0}
+
+
+def _sw_rises_with_pc(slope: Array) -> Note | None:
+    if slope > 0:
+        return serious("sw-rises-with-pc", "Sw rises with Pc, which is not physical")
+    return None
 
 
 def _guess_johnson(values: Values) -> dict[str, float]:
@@ -181,7 +188,7 @@ KINDS = (
                 Axis("sw", log=True),
                 guess=_guess_johnson,
                 positive=("pc", "k", "sw"),
-                doubt=lambda p: "Sw rises with Pc, which is not physical" * bool(p["a"] * p["b"] > 0),
+                doubt=lambda p: _sw_rises_with_pc(p["a"] * p["b"]),
             )
         },
         "No entry pressure.",
@@ -211,7 +218,7 @@ KINDS = (
                 (PC, PHI, K),
                 SW,
                 positive=("pc", "k"),
-                doubt=lambda p: "Sw rises with Pc, which is not physical" * bool(p["a3"] > 0),
+                doubt=lambda p: _sw_rises_with_pc(p["a3"]),
             ),
         },
         "The printed form holds at one capillary pressure; the form curve adds a term for all of them.",

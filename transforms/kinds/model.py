@@ -10,6 +10,7 @@ from transforms.arrays import Array, Values, Vector
 from transforms.curves import SW_CURVES
 from transforms.errors import unknown
 from transforms.kinds.natures import EQUATION, Nature
+from transforms.notes import Note
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Model:
     positive: tuple[str, ...] = ()  # roles that must be above zero for a sample to be fitted
     no_information: tuple[str, Callable[[Values], Array]] | None = None  # samples that every fit passes through
     derived: Mapping[str, Callable[[Values], Array]] = field(default_factory=dict)  # from the parameters, with errors
-    doubt: Callable[[Values], str] | None = None  # a warning about these parameters, or ''
+    doubt: Callable[[Values], Note | None] | None = None  # what is wrong with these parameters, if anything
     reference: str | None = None  # the input that is the target's own value in a plug's first measurement
 
     @property

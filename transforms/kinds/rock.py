@@ -3,19 +3,34 @@
 from transforms.arrays import Values
 from transforms.equations import capillary, trends
 from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.notes import Note, Remedy, serious, warning
 
 A, B, C = Parameter("a"), Parameter("b"), Parameter("c")
 PHI, VSH, K = Axis("phi"), Axis("vsh"), Axis("k", log=True)
 
 
-def _porosity_in_percent(params: Values) -> str:
-    return "K hardly changes with porosity; if b is for porosity in percent, give --unit phi=%" * bool(
-        0 < params["b"] < 1
-    )
+def _porosity_in_percent(params: Values) -> Note | None:
+    if 0 < params["b"] < 1:
+        return warning(
+            "porosity-slope-small",
+            "K hardly changes with porosity; if b is for porosity in percent, give ",
+            Remedy("units", "phi", "%"),
+            parameter="b",
+        )
+    return None
 
 
-def _swi_in_percent(params: Values) -> str:
-    return "a is far above 1; if the equation is in percent, give --unit swi=% --unit vsh=%" * bool(params["a"] > 2.5)
+def _swi_in_percent(params: Values) -> Note | None:
+    if params["a"] > 2.5:
+        return serious(
+            "swi-far-above-one",
+            "a is far above 1; if the equation is in percent, give ",
+            Remedy("units", "swi", "%"),
+            " ",
+            Remedy("units", "vsh", "%"),
+            parameter="a",
+        )
+    return None
 
 
 PERM_POROSITY = Kind(
