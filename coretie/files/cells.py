@@ -1,8 +1,9 @@
 """From cells to a Column: number spellings, detection limits, and codes for no measurement."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,8 @@ from coretie.files.packed import Packed
 from coretie.files.table import Column
 from transforms import units
 from transforms.arrays import Vector
-from transforms.errors import InputError, counted, listing
+from transforms.errors import InputError, listing
+from transforms.notes import Count, Note, option, warning
 
 USUAL_NULLS = (-999.25, -999.0, -9999.0, -9999.25, -999.99, -9999.99, -99999.0, -999999.0, 1e30, -1e30)
 _NO_VALUE = re.compile(r"(?i)[-–—*.?/]*|n[./]?[adm]\.?|nmp|npp|[-+]?(nan|inf)|\(?null\)?|none|err|#.*|-?1\.#.*")
@@ -44,20 +46,29 @@ class _Spelt:
         return self.sign + self.digits.replace("." if mark == "," else ",", "").replace(",", ".") + self.power
 
 
+# Each distinct cell, and whether it is Stored, with its spelling as a number if it is one.
+_Spellings = dict[tuple[str, bool], _Spelt | None]
+
+
 def _spelt(cell: str) -> _Spelt | None:
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell.replace("²", "^2")).replace("−", "-")
     if not (match := _NUMBER.fullmatch(text.replace("–", "-").lstrip("'"))):
         return None
     digits, unit = re.sub(r"[ '’]", "", match["digits"]), match["unit"]
     marks = "".join(mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(digits))
-    # "12D" and "7f" are names of samples more often than darcies and feet.
-    if not marks or (unit and not (units.dimension_of(unit) and (len(unit) > 1 or unit in "%m"))):
+    if not marks or (unit and not _may_follow_a_number(unit)):
         return None
     power = (match["power"] or "").replace("d", "e").replace("D", "E")
-    marks = "." if isinstance(cell, Stored) else marks
-    if power and len(marks) == 2 and not digits.isdigit():
+    if isinstance(cell, Stored):
+        marks = "."
+    elif power and len(marks) == 2 and not digits.isdigit():
         marks = "," if "," in digits else "."
     return _Spelt("-" if match["sign"] == "-" else "", digits, power, bool(match["limit"]), unit, marks)
+
+
+def _may_follow_a_number(unit: str) -> bool:
+    # "12D" and "7f" are names of samples more often than darcies and feet.
+    return bool(units.dimension_of(unit)) and (len(unit) > 1 or unit in "%m")
 
 
 def is_number(cell: str) -> bool:
@@ -76,7 +87,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def check_decimal(decimal: str | None) -> None:
     if decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark is '.' or ',', not '{decimal}'")
+        raise InputError(f"the decimal mark is '.' or ',', not '{decimal}'", code="bad-decimal-mark", given=decimal)
 
 
 def read_column(
@@ -87,36 +98,80 @@ def read_column(
         if "," not in file_marks and (numbers := cells.numbers()) is not None:
             return Column(name, unit, numbers, cells)
         cells = list(cells)
-    if "," not in file_marks and _PLAIN.fullmatch("\n".join(cells)):
-        try:
-            values = np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
-            if not np.isinf(values).any():
-                return Column(name, unit, values, cells)
-        except ValueError:
-            pass
+    if "," not in file_marks and (numbers := _plain_numbers(cells)) is not None:
+        return Column(name, unit, numbers, cells)
+    column = Column(name, unit, np.full(len(cells), np.nan), cells)
+    spellings = _spellings(cells)
+    if (row := _first_word_of_text(cells, spellings)) is not None:
+        text = f"it holds text, such as '{cells[row]}' on line {lines[row]}"
+        problem = warning("holds-text", text, column=name, line=int(lines[row]), given=str(cells[row]))
+        return replace(column, is_text=True, problem=problem)
+    column = _with_numbers(column, spellings, lines, decimal_marks(cells) or file_marks, grouping)
+    column = _with_cell_unit(column, cells, [spelt for spelt in spellings.values() if spelt])
+    return replace(column, notes=tuple(_notes_on_codes(column, lines)))
+
+
+def _plain_numbers(cells: Sequence[str]) -> Vector | None:
+    """None unless every cell is empty, or a finite number as Python spells it."""
+    if not _PLAIN.fullmatch("\n".join(cells)):
+        return None
+    try:
+        values = np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def _spellings(cells: Sequence[str]) -> _Spellings:
     has_stored = Stored in set(map(type, cells))
-    found = {(cell, isinstance(cell, Stored)): None for cell in (cells if has_stored else dict.fromkeys(cells))}
-    spellings = {key: spelt for key in found if (spelt := _spelt(key[0]))}
-    words = {cell for cell, stored in found if (cell, stored) not in spellings and not is_no_value(cell)}
-    if words and (not spellings or (len(words) > 3 and sum(cell in words for cell in cells) > len(cells) / 2)):
-        row = next(row for row, cell in enumerate(cells) if cell in words)
-        problem = f"it holds text, such as '{cells[row]}' on line {lines[row]}"
-        return Column(name, unit, np.full(len(cells), np.nan), cells, True, problem=problem)
-    marks = decimal_marks(cells) or file_marks
-    values, limits, tidy, problem = np.full(len(cells), np.nan), np.full(len(cells), np.nan), list(cells), ""
+    distinct = {(cell, isinstance(cell, Stored)) for cell in (cells if has_stored else set(cells))}
+    return {(cell, is_stored): _spelt(cell) for cell, is_stored in distinct}
+
+
+def _first_word_of_text(cells: Sequence[str], spellings: _Spellings) -> int | None:
+    """The row of the first word; None for a column of numbers, in which a few words are codes for no measurement."""
+    words = {cell for (cell, _), spelt in spellings.items() if not spelt and not is_no_value(cell)}
+    if not words:
+        return None
+    has_numbers = any(spellings.values())
+    if has_numbers and (len(words) <= 3 or sum(cell in words for cell in cells) <= len(cells) / 2):
+        return None
+    return next(row for row, cell in enumerate(cells) if cell in words)
+
+
+def _with_numbers(column: Column, spellings: _Spellings, lines: Vector, marks: set[str], grouping: bool) -> Column:
+    """Fills in the values and the detection limits, and spells their cells plainly."""
+    cells = column.text()
+    values, limits = np.full(len(cells), np.nan), np.full(len(cells), np.nan)
+    tidy, problem = list(cells), None
     for row, cell in enumerate(cells):
-        if not (spelt := spellings.get((cell, isinstance(cell, Stored)))):
+        if not (spelt := spellings[cell, isinstance(cell, Stored)]):
             continue
         if not (mark := _mark(spelt, marks, grouping)):
-            problem = problem or (
-                f"'{cell}' on line {lines[row]} may hold a decimal mark or a thousands separator. "
-                "Say which mark is decimal: --decimal . or --decimal ,"
-            )
-        elif np.isfinite(value := float(plain := spelt.plain(mark))):
-            (limits if spelt.is_limit else values)[row] = value
-            tidy[row] = "<" * spelt.is_limit + plain
-    column = Column(name, unit, values, tidy, limits=limits if np.isfinite(limits).any() else None, problem=problem)
-    return _with_code_warning(_with_cell_unit(column, cells, list(spellings.values())), lines)
+            problem = problem or _unclear_mark(column.name, cell, int(lines[row]))
+            continue
+        plain = spelt.plain(mark)
+        if not math.isfinite(value := float(plain)):
+            continue
+        if spelt.is_limit:
+            limits[row], tidy[row] = value, f"<{plain}"
+        else:
+            values[row], tidy[row] = value, plain
+    has_limits = np.isfinite(limits).any()
+    return replace(column, values=values, cells=tidy, limits=limits if has_limits else None, problem=problem)
+
+
+def _unclear_mark(name: str, cell: str, line: int) -> Note:
+    return warning(
+        "decimal-mark-unclear",
+        f"'{cell}' on line {line} may hold a decimal mark or a thousands separator. Say which mark is decimal: ",
+        option("decimal", "."),
+        " or ",
+        option("decimal", ","),
+        column=name,
+        line=line,
+        given=str(cell),
+    )
 
 
 def _mark(spelt: _Spelt, proven: set[str], grouping: bool) -> str | None:
@@ -136,27 +191,30 @@ def _with_cell_unit(column: Column, cells: Sequence[str], spellings: list[_Spelt
     stated = {unit or column.unit for unit in found} | ({column.unit} - {""})
     sizes = {(kind := units.dimension_of(unit), kind and units.find_factor(unit, kind)) for unit in stated}
     if len(sizes) > 1:
-        problem = f"its cells are in different units ({listing(unit or 'none' for unit in sorted(stated))})"
+        text = f"its cells are in different units ({listing(unit or 'none' for unit in sorted(stated))})"
+        problem = warning("cells-in-different-units", text, column=column.name, units=sorted(stated))
         return replace(column, values=column.values * np.nan, cells=cells, problem=problem)
     return replace(column, unit=column.unit or max(found))
 
 
-def _with_code_warning(column: Column, lines: Vector) -> Column:
-    cells, warnings = column.text(), []
-    empty = np.isnan(column.values) & (True if column.limits is None else np.isnan(column.limits))
-    if (rows := [row for row in np.flatnonzero(empty).tolist() if cells[row]]) and not column.problem:
-        warnings.append(
-            f"{column.name}: {counted(len(rows), 'cell')} without a number read as missing "
-            f"({listing(dict.fromkeys(cells[row] for row in rows), 5)}; first on line {lines[rows[0]]})"
-        )
+def _notes_on_codes(column: Column, lines: Vector) -> Iterator[Note]:
+    name, cells = column.name, column.text()
+    empty = np.isnan(column.values)
     if column.limits is not None:
-        warnings.append(f"{column.name}: {counted(int(np.isfinite(column.limits).sum()), 'value')} below detection")
-    return replace(column, notes=tuple(warnings))
+        empty &= np.isnan(column.limits)
+    rows = [row for row in np.flatnonzero(empty).tolist() if cells[row]]
+    if rows and not column.problem:
+        codes, line = listing(dict.fromkeys(cells[row] for row in rows), 5), int(lines[rows[0]])
+        rest = f" without a number read as missing ({codes}; first on line {line})"
+        yield warning("cells-without-number", f"{name}: ", Count(len(rows), "cell"), rest, column=name, line=line)
+    if column.limits is not None:
+        below = Count(int(np.isfinite(column.limits).sum()), "value")
+        yield warning("below-detection", f"{name}: ", below, " below detection", column=name)
 
 
 def without_nulls(column: Column, declared: float = np.nan) -> Column:
     """Blanks the declared null and the usual ones, unless one lies among the readings, as a subsea depth may."""
-    values, warnings = column.values, list(column.notes)
+    values, notes = column.values, list(column.notes)
     null = values == declared
     usual = (np.abs(values) >= 999) & ~null
     usual[usual] = (values[usual, None] == USUAL_NULLS).any(axis=1)
@@ -165,11 +223,10 @@ def without_nulls(column: Column, declared: float = np.nan) -> Column:
         is_among = len(others) and others.min() - 5 < value < others.max() and np.mean(others < 0) > 0.2
         if not (is_among and here.sum() == 1):
             null |= here
-            warnings.append(
-                f"{column.name}: {value:g} is not declared as the null, but is read as missing "
-                f"({counted(int(here.sum()), 'time')})"
-            )
-    return replace(blanked(column, null), notes=tuple(warnings))
+            text = f"{column.name}: {value:g} is not declared as the null, but is read as missing ("
+            times = Count(int(here.sum()), "time")
+            notes.append(warning("undeclared-null", text, times, ")", column=column.name, value=value))
+    return replace(blanked(column, null), notes=tuple(notes))
 
 
 def blanked(column: Column, rows: Vector) -> Column:

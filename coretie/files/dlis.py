@@ -8,7 +8,8 @@ import numpy as np
 
 from coretie.files.cells import blanked, without_nulls
 from coretie.files.table import Column, Table, steps_onward, told_apart
-from transforms.errors import InputError, counted, listing, needs_extra, unknown
+from transforms.errors import InputError, listing, needs_extra, unknown
+from transforms.notes import Count, option, warning
 
 ABSENT = -999.25  # the format declares no null, and this is the one in use
 
@@ -26,14 +27,21 @@ def read_dlis(path: Path, frame_name: str | None, encoding: str | None = None) -
                 for frame in logical.frames
             }
             if frame_name is None and len(frames) != 1:
-                raise InputError(f"it has {len(frames)} frames ({listing(frames)}). Choose one with --sheet")
+                raise InputError(
+                    f"it has {len(frames)} frames ({listing(frames)}). Choose one with ",
+                    option("sheet"),
+                    code="several-frames",
+                    frames=list(map(str, frames)),
+                )
             if (chosen := frame_name or next(iter(frames))) not in frames:
                 raise unknown("frame", chosen, frames)
             return _table(path.name, chosen, *frames[chosen])
     except InputError:
         raise
     except (RuntimeError, OSError, EOFError, ValueError, LookupError, AttributeError) as error:
-        raise InputError(f"it cannot be read as DLIS ({' '.join(str(error).split())[:200]})") from None
+        raise InputError(
+            f"it cannot be read as DLIS ({' '.join(str(error).split())[:200]})", code="damaged-file", format="DLIS"
+        ) from None
     finally:
         common.set_encodings(earlier)
 
@@ -52,22 +60,31 @@ def _table(name: str, frame_name: str, logical: Any, frame: Any) -> Table:
         column = Column(str(channel.name), str(channel.units or ""), values, description=str(description or ""))
         columns.append(without_nulls(column, ABSENT) if columns else blanked(column, values == ABSENT))
     if not columns or not len(data):
-        raise InputError(f"its frame {frame_name} has no curves of single numbers")
+        raise InputError(
+            f"its frame {frame_name} has no curves of single numbers", code="no-curves", frame=str(frame_name)
+        )
     well = next((str(origin.well_name).strip() for origin in logical.origins if origin.well_name), "")
-    warnings = [f"not read, since they hold arrays or text: {listing(skipped)}"] if skipped else []
+    notes = []
+    if skipped:
+        text = f"not read, since they hold arrays or text: {listing(skipped)}"
+        notes.append(warning("channels-not-read", text, columns=list(map(str, skipped))))
     lines = np.arange(1, len(data) + 1)
     # Without an index type the first channel is a curve like any other.
     is_indexed = bool(frame.index_type) and frame.channels[0].name not in skipped
-    table = Table(name, "DLIS", told_apart(columns), lines, well, is_indexed, {}, {"frame": frame_name}, warnings)
+    table = Table(name, "DLIS", told_apart(columns), lines, well, is_indexed, {}, {"frame": frame_name}, notes)
     return _with_sound_index(table) if is_indexed else table
 
 
 def _with_sound_index(table: Table) -> Table:
-    index, warnings = table.columns[0], list(table.notes)
+    index, notes = table.columns[0], list(table.notes)
     if not (known := np.flatnonzero(np.isfinite(index.values))).size:
-        raise InputError(f"its index {index.name} holds no values")
+        raise InputError(f"its index {index.name} holds no values", code="empty-index", column=index.name)
     if len(known) < len(table):
-        warnings.append(f"left out, since {index.name} is absent there: {counted(len(table) - len(known), 'row')}")
+        absent = Count(len(table) - len(known), "row")
+        text = f"left out, since {index.name} is absent there: "
+        notes.append(warning("index-absent", text, absent, column=index.name))
     if (turns := steps_onward(index.values[known]) <= 0).any():
-        warnings.append(f"{index.name} repeats or turns back in row {known[1:][turns][0] + 1}")
-    return replace(table.take(known), notes=warnings)
+        row = int(known[1:][turns][0]) + 1
+        text = f"{index.name} repeats or turns back in row {row}"
+        notes.append(warning("index-turns-back", text, column=index.name, line=row))
+    return replace(table.take(known), notes=notes)

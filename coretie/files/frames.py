@@ -20,7 +20,7 @@ def from_frame(frame: Any, name: str = "DataFrame", file_format: str = "DataFram
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
     if frame.empty:
-        raise InputError("it has no rows")
+        raise InputError("it has no rows", code="no-rows")
     lines, columns = first + np.arange(len(frame)), []
     for label, series in frame.items():
         title, unit = (str(label), stated[label]) if label in stated else split_heading(str(label))

@@ -10,6 +10,7 @@ from coretie.files import sizes
 from coretie.files.cells import Stored
 from transforms import limits
 from transforms.errors import InputError, listing, unknown
+from transforms.notes import option
 
 CellRows = list[tuple[int, list[str]]]  # each row that is not empty, with its line number
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
@@ -19,7 +20,7 @@ def text_grid(text: str) -> tuple[CellRows, str]:
     if declared := re.match(r'(?i)"?sep=(.)"?[,;]*\n', text):
         return _split("\n" + text[declared.end() :], declared[1]), _SEPARATORS.get(declared[1], declared[1])
     scores = {mark: _agreement(text[:200_000], mark) for mark in _SEPARATORS}
-    mark = max(scores, key=lambda option: scores[option])
+    mark = max(scores, key=lambda own: scores[own])
     spaced = _agreement(text[:200_000], " ")
     if spaced > scores[mark] + 1 or spaced >= 2 > scores[mark]:
         spaced_rows = _split(text, " ")
@@ -51,12 +52,18 @@ def _split(text: str, mark: str, strict: bool = True) -> CellRows:
                 and reader.line_num > start
                 and any(cell.count(mark) >= len(row) - 1 > 0 and "\n" in cell for cell in row)
             ):
-                raise InputError(f"line {start} opens a quotation that swallows the lines after it; close it")
+                raise InputError(
+                    f"line {start} opens a quotation that swallows the lines after it; close it",
+                    code="open-quotation",
+                    line=start,
+                )
             if any(cleaned := [_cleaned(cell) for cell in row]):
                 grid.append((start, cleaned))
             start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {start} cannot be read ({error}); is a quotation left open?") from None
+        raise InputError(
+            f"line {start} cannot be read ({error}); is a quotation left open?", code="unreadable-line", line=start
+        ) from None
     return grid
 
 
@@ -85,10 +92,15 @@ def sheet_grid(content: bytes, sheet: str | None) -> tuple[CellRows, str]:
         # The reader is native code, whose failures on a damaged file are not Exceptions.
         if not isinstance(error, CalamineError | OSError) and type(error).__name__ != "PanicException":
             raise
-        raise InputError(f"it cannot be read as a workbook ({error}); is it damaged or protected?") from None
+        raise sizes.damaged_workbook(error) from None
     filled = [name for name, grid in grids.items() if grid] or names[:1]
     if len(filled) != 1:
-        raise InputError(f"it has several sheets ({listing(filled)}). Choose one with --sheet")
+        raise InputError(
+            f"it has several sheets ({listing(filled)}). Choose one with ",
+            option("sheet"),
+            code="several-sheets",
+            sheets=filled,
+        )
     return grids[filled[0]], filled[0]
 
 

@@ -11,7 +11,8 @@ from coretie.files.naming import split_heading, squeezed, usual_role
 from coretie.files.table import Column, Table, told_apart
 from coretie.files.wide_table import long_form
 from transforms import units
-from transforms.errors import InputError, counted, listing
+from transforms.errors import InputError, listing
+from transforms.notes import Count, Note, warning
 
 _SUMMARY = re.compile(
     r"(?i)(?:(?:arith|geo|harm|grand|sub|weighted|core|zone|well)\w*\.? ?)?(?:averages?|avg|ave|mean|median|"
@@ -24,7 +25,7 @@ _WELL_IN_TITLE = re.compile(r"(?i)\bwell(?: name)?\s*[:=]?\s+([^,;]*\d[^,;]*)")
 def lab_table(name: str, file_format: str, grid: CellRows, decimal: str | None, separator: str = "") -> Table:
     grid = [(number, row) for number, row in grid if not _is_rule(row)]
     if not grid:
-        raise InputError("it is empty")
+        raise InputError("it is empty", code="empty-file")
     sizes.check_shape(len(grid) - 1, max(len(row) for _, row in grid))
     reading = {}
     if wide := long_form(grid):
@@ -38,7 +39,7 @@ def lab_table(name: str, file_format: str, grid: CellRows, decimal: str | None, 
         reading["units"] = f"line {body[0][0]}"
         _add_to_header(names, unit_cells, body.pop(0)[1])
     if not body:
-        raise InputError(f"it has a header on line {grid[top][0]}, but no rows")
+        raise InputError(f"it has a header on line {grid[top][0]}, but no rows", code="no-rows", line=grid[top][0])
     width = max(len(names), *(len(row) for _, row in body))
     not_data = {place: what for place, (_, row) in enumerate(body) if (what := _not_data(row, headings, body))}
     warnings = _check_widths([row for place, row in enumerate(body) if place not in not_data], len(names), file_format)
@@ -65,13 +66,19 @@ def lab_table(name: str, file_format: str, grid: CellRows, decimal: str | None, 
             )
     if not not_data and _ends_without_key(columns) and not _ends_in_bare_summary(columns):
         warnings.append(
-            f"line {lines[-1]}, the last, has no {columns[0].name}; it is read as data, but may be a summary"
+            warning(
+                "last-row-may-be-summary",
+                f"line {lines[-1]}, the last, has no {columns[0].name}; it is read as data, but may be a summary",
+                column=columns[0].name,
+                line=int(lines[-1]),
+            )
         )
     elif not not_data and _ends_without_key(columns):
         not_data[len(body) - 1] = "an unlabelled row of averages or sums"
         columns = [replace(column, values=np.append(column.values[:-1], np.nan)) for column in columns]
     if not_data:
-        warnings.append("not read as data: " + listing((f"line {lines[r]}, {what}" for r, what in not_data.items()), 4))
+        found = listing((f"line {lines[row]}, {what}" for row, what in not_data.items()), 4)
+        warnings.append(warning("rows-not-data", f"not read as data: {found}", lines=lines[list(not_data)].tolist()))
     reading["decimal mark"] = " or ".join(sorted(marks)) or "."
     titles = (_WELL_IN_TITLE.search(" ".join(filter(None, row))) for _, row in grid[:top] if sum(map(bool, row)) < 3)
     well = next((match[1].strip() for match in titles if match), "")
@@ -100,7 +107,9 @@ def _header_row(grid: CellRows) -> int:
             scores = scores[:place]
             break
     if max(scores) <= 0:
-        raise InputError("no row names the columns. Add a header row, such as: depth (m), porosity (%), k (mD)")
+        raise InputError(
+            "no row names the columns. Add a header row, such as: depth (m), porosity (%), k (mD)", code="no-header-row"
+        )
     return scores.index(max(scores))
 
 
@@ -177,19 +186,23 @@ def _labels_a_summary(row: list[str], place: int, body: CellRows) -> bool:
     )
 
 
-def _check_widths(rows: CellRows, width: int, file_format: str) -> list[str]:
+def _check_widths(rows: CellRows, width: int, file_format: str) -> list[Note]:
     if file_format != "CSV":
         return []
     for number, row in rows:
         if any(row[width:]):
             raise InputError(
                 f"line {number} has {len(row)} cells but the header has {width}. "
-                "Is there a separator inside a cell, such as a decimal comma?"
+                "Is there a separator inside a cell, such as a decimal comma?",
+                code="too-many-cells",
+                line=number,
             )
     fullest = min(width, max((len(row) for _, row in rows), default=0))
     short = [number for number, row in rows if len(row) < fullest]
-    ending = "fewer cells than the header; the last columns are taken as empty there"
-    return [f"{counted(len(short), 'line')} ({listing(short, 5)}) with {ending}"] if short else []
+    if not short:
+        return []
+    rest = f" ({listing(short, 5)}) with fewer cells than the header; the last columns are taken as empty there"
+    return [warning("short-lines", Count(len(short), "line"), rest, line=short[0])]
 
 
 def _with_footers(column: Column, written: list[str], not_data: dict[int, str]) -> Column:

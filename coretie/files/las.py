@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +12,10 @@ from coretie.files.las_header import Header, Item, split_sections
 from coretie.files.table import Column, Table, steps_onward, told_apart
 from transforms import units
 from transforms.errors import InputError, counted, listing
+from transforms.notes import Note, warning
 
 Row = tuple[int, list[str]]  # a line's number and its values
+Touching = tuple[int, str]  # a line's number, and values in it that cannot be parted
 Cells = tuple[str, Sequence[Sequence[str]], np.ndarray]  # the separator, each curve's cells, each row's line
 _QUOTED = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")
 _BEFORE_MINUS = re.compile(r"(?<=[\d.*])(?=-\.?\d)")
@@ -22,21 +24,22 @@ _RUN_TOGETHER = re.compile(r"-?\d*(\.\d+){2,}")
 
 def read_las(name: str, text: str) -> Table:
     header, data, first = split_sections(text)
-    wrapped, warnings = header.value("V", "WRAP").upper().startswith("Y"), list[str]()
+    wrapped, notes = header.value("V", "WRAP").upper().startswith("Y"), list[Note]()
     if header.unread_logs:
-        warnings.append(f"only its first log is read, and not {listing(header.unread_logs)}")
+        unread = header.unread_logs
+        notes.append(warning("logs-not-read", f"only its first log is read, and not {listing(unread)}", logs=unread))
     found = None if wrapped else regular_cells(header, data, first)
-    separator, by_curve, lines = found or _careful_cells(header, data, first, wrapped, warnings)
+    separator, by_curve, lines = found or _careful_cells(header, data, first, wrapped, notes)
     null = header.value("WV", "NULL")
     columns = [
         _column(place, item, texts, lines, null)
         for place, (item, texts) in enumerate(zip(header.curves, by_curve, strict=True))
     ]
-    columns[0] = _index(columns[0], header, lines, wrapped, warnings)
+    columns[0] = _index(columns[0], header, lines, wrapped, notes)
     reading = {"version": header.version or "not stated", "wrapped": "yes" if wrapped else "no"}
     reading |= {"separator": separator, "null": null or "not stated"}
     well = header.value("W", "WELL")
-    return Table(name, "LAS", told_apart(columns), lines, well, True, {}, reading, warnings, header)
+    return Table(name, "LAS", told_apart(columns), lines, well, True, {}, reading, notes, header)
 
 
 def regular_cells(header: Header, data: str, first: int) -> Cells | None:
@@ -47,14 +50,14 @@ def regular_cells(header: Header, data: str, first: int) -> Cells | None:
     return ("space", columns, first + np.arange(len(columns[0]))) if columns else None
 
 
-def _careful_cells(header: Header, data: str, first: int, wrapped: bool, warnings: list[str]) -> Cells:
+def _careful_cells(header: Header, data: str, first: int, wrapped: bool, notes: list[Note]) -> Cells:
     count = len(header.curves)
     numbered = [(number, line) for number, line in enumerate(data.split("\n"), first) if line.strip()[:1] not in "#"]
     if not numbered:
-        raise InputError("its ~A (data) section is empty")
+        raise InputError("its ~A (data) section is empty", code="no-rows")
     separator, split = _splitter(header, [line for _, line in numbered[:50]], count, wrapped, data)
     rows = [(number, split(line)) for number, line in numbered]
-    rows = _unwrapped(rows, count, warnings) if wrapped else _checked(rows, count, warnings)
+    rows = _unwrapped(rows, count, notes) if wrapped else _checked(rows, count, notes)
     by_curve = [list(texts) for texts in zip(*(values for _, values in rows), strict=True)]
     return separator, by_curve, np.array([number for number, _ in rows])
 
@@ -83,7 +86,7 @@ def _splitter(
     return "space", str.split
 
 
-def _pulled_apart(row: Row, warnings: list[str], count: int = 0) -> list[str]:
+def _pulled_apart(row: Row, touching: list[Touching], count: int = 0) -> list[str]:
     """Values of a fixed-width line that touch. A minus sign shows where they part; without one nothing does."""
     number, values = row
     parted: list[str] = []
@@ -91,7 +94,7 @@ def _pulled_apart(row: Row, warnings: list[str], count: int = 0) -> list[str]:
         pieces = _BEFORE_MINUS.split(value) if value.count(".") > 1 or value.count("-") == 1 else [value]
         for piece in pieces:
             if _RUN_TOGETHER.fullmatch(piece):
-                warnings.append(f"line {number}: the values in '{piece}' touch, and are read as missing")
+                touching.append((number, piece))
                 parted += [""] * piece.count(".")
             else:
                 parted.append(piece)
@@ -101,37 +104,59 @@ def _pulled_apart(row: Row, warnings: list[str], count: int = 0) -> list[str]:
     return parted
 
 
-def _checked(rows: list[Row], count: int, warnings: list[str]) -> list[Row]:
-    touching: list[str] = []
+def _notes_on_touching(touching: list[Touching]) -> list[Note]:
+    if not touching:
+        return []
+    texts = (f"line {number}: the values in '{piece}' touch, and are read as missing" for number, piece in touching)
+    return [warning("values-touch", listing(texts, 5), line=touching[0][0])]
+
+
+def _checked(rows: list[Row], count: int, notes: list[Note]) -> list[Row]:
+    touching: list[Touching] = []
     for place, (number, values) in enumerate(rows):
         if len(values) != count:
             rows[place] = (number, mended := _pulled_apart((number, values), touching, count))
             if len(mended) != count:
                 raise InputError(
                     f"line {number} has {counted(len(values), 'value')}, {count} expected (one for each curve). "
-                    "Mend the line, or the ~Curve section or WRAP if every line is like it"
+                    "Mend the line, or the ~Curve section or WRAP if every line is like it",
+                    code="wrong-value-count",
+                    line=number,
+                    expected=count,
                 )
-    warnings += [listing(touching, 5)] if touching else []
+    notes += _notes_on_touching(touching)
     return rows
 
 
-def _unwrapped(rows: list[Row], count: int, warnings: list[str]) -> list[Row]:
+def _unwrapped(rows: list[Row], count: int, notes: list[Note]) -> list[Row]:
     records: list[Row] = []
-    touching: list[str] = []
+    touching: list[Touching] = []
     for row in rows:
         if not records or len(records[-1][1]) == count:
             if len(rows[0][1]) == 1 < len(row[1]):
                 raise InputError(
-                    f"line {row[0]} should hold a depth alone, so the wrapped row before it has too few or many values"
+                    f"line {row[0]} should hold a depth alone, so the wrapped row before it has too few or many values",
+                    code="bad-wrapped-row",
+                    line=row[0],
                 )
             records.append((row[0], []))
         start, values = records[-1]
         values += _pulled_apart(row, touching)
         if len(values) > count:
-            raise InputError(f"the wrapped row on lines {start}-{row[0]} has {len(values)} values, {count} expected")
+            raise InputError(
+                f"the wrapped row on lines {start}-{row[0]} has {len(values)} values, {count} expected",
+                code="bad-wrapped-row",
+                line=start,
+                expected=count,
+            )
     if len(records[-1][1]) != count:
-        raise InputError(f"the last row, from line {start}, has {counted(len(values), 'value')}, {count} expected")
-    warnings += [listing(touching, 5)] if touching else []
+        raise InputError(
+            f"the last row, from line {start}, has {counted(len(values), 'value')}, {count} expected",
+            code="bad-wrapped-row",
+            line=start,
+            expected=count,
+        )
+    notes += _notes_on_touching(touching)
     return records
 
 
@@ -143,40 +168,63 @@ def _number(text: str) -> float:
 
 
 def _column(place: int, item: Item, texts: Sequence[str], lines: np.ndarray, null: str) -> Column:
-    name = item.name or f"UNNAMED{place + 1}"
+    name, is_index = item.name or f"UNNAMED{place + 1}", place == 0
     column = cells.read_column(name, item.unit, texts, lines, set(), grouping=False)
-    is_string = place > 0 and re.search(r"\{\s*S\d*\s*\}", item.description)
-    if is_string or column.is_text or column.notes or (null and np.isnan(_number(null))):
+    is_string = not is_index and re.search(r"\{\s*S\d*\s*\}", item.description)
+    null_is_a_word = null and np.isnan(_number(null))
+    if is_string or column.is_text or column.notes or null_is_a_word:
         # Nulls among words must not make the curve seem one of numbers.
-        nulls = {text for text in set(texts) if text == null or (place and _number(text) == _number(null))}
-        texts = ["" if text in nulls else text for text in texts]
+        texts = _nulls_emptied(texts, null, is_index)
         column = cells.read_column(name, item.unit, texts, lines, set(), grouping=False)
     if is_string and not column.is_text:
-        column = Column(name, item.unit, column.values * np.nan, texts, True, problem="it is declared to be text")
+        problem = warning("holds-text", "it is declared to be text", column=name)
+        column = Column(name, item.unit, column.values * np.nan, texts, is_text=True, problem=problem)
     column = replace(column, description=item.description)
-    return cells.without_nulls(column, _number(null)) if place else column
+    return column if is_index else cells.without_nulls(column, _number(null))
 
 
-def _index(column: Column, header: Header, lines: np.ndarray, wrapped: bool, warnings: list[str]) -> Column:
+def _nulls_emptied(texts: Sequence[str], null: str, is_index: bool) -> list[str]:
+    nulls = {null}
+    if not is_index:
+        nulls |= {text for text in set(texts) if _number(text) == _number(null)}
+    return ["" if text in nulls else text for text in texts]
+
+
+def _index(column: Column, header: Header, lines: np.ndarray, wrapped: bool, notes: list[Note]) -> Column:
     if column.is_text:
         return column
-    depth, name = column.values, column.name
-    if np.isnan(depth).any():
-        row = int(np.argmax(np.isnan(depth)))
-        raise InputError(f"line {lines[row]}: the index {name} is '{column.text()[row]}', not a number")
-    steps = steps_onward(depth)
-    if (steps <= 0).any():
-        where = f"{name} repeats or turns back on line {lines[1:][steps <= 0][0]}"
-        if wrapped and (steps < 0).any():
-            raise InputError(f"{where}, so a wrapped row before it lacks a value or has one too many")
-        warnings.append(where)
+    notes += _check_order(column, lines, wrapped)
     start = header.find("W", "STRT")
-    sizes = {units.find_factor(unit, "length") for unit in (column.unit, start.unit if start else "")} - {None}
-    if start and len(sizes) > 1:
-        problem = f"{name} is in {column.unit} but STRT is in {start.unit}"
+    stated = start.unit if start else ""
+    sizes = {units.find_factor(unit, "length") for unit in (column.unit, stated)} - {None}
+    if len(sizes) > 1:
+        text = f"{column.name} is in {column.unit} but STRT is in {stated}"
+        problem = warning("index-units-disagree", text, column=column.name, units=[column.unit, stated])
         return replace(column, unit_problem=problem, notes=(*column.notes, problem))
+    notes += _notes_on_ends(column, header)
+    return replace(column, unit=column.unit or stated)
+
+
+def _check_order(index: Column, lines: np.ndarray, wrapped: bool) -> list[Note]:
+    name = index.name
+    if (missing := np.isnan(index.values)).any():
+        row = int(np.argmax(missing))
+        line, cell = int(lines[row]), index.text()[row]
+        text = f"line {line}: the index {name} is '{cell}', not a number"
+        raise InputError(text, code="index-not-a-number", column=name, line=line, given=cell)
+    steps = steps_onward(index.values)
+    if not (steps <= 0).any():
+        return []
+    line = int(lines[1:][steps <= 0][0])
+    note = warning("index-turns-back", f"{name} repeats or turns back on line {line}", column=name, line=line)
+    if wrapped and (steps < 0).any():
+        raise InputError(note, ", so a wrapped row before it lacks a value or has one too many", code="bad-wrapped-row")
+    return [note]
+
+
+def _notes_on_ends(index: Column, header: Header) -> Iterator[Note]:
     for key, row in (("STRT", 0), ("STOP", -1)):
-        stated = _number(header.value("W", key))
-        if abs(stated - depth[row]) > 0.051 + 1e-6 * abs(stated):
-            warnings.append(f"{key} is {stated:.10g} in the header but {depth[row]:.10g} in the data; is it whole?")
-    return replace(column, unit=start.unit) if start and not column.unit else column
+        stated, found = _number(header.value("W", key)), float(index.values[row])
+        if abs(stated - found) > 0.051 + 1e-6 * abs(stated):
+            text = f"{key} is {stated:.10g} in the header but {found:.10g} in the data; is it whole?"
+            yield warning("header-range-differs", text, column=index.name, item=key, stated=stated, found=found)

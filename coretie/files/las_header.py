@@ -70,7 +70,12 @@ def split_sections(text: str) -> tuple[Header, str, int]:
         is_repeat = (letter == "C" and header.curves) or (letter == "A" and data)
         if is_repeat and not is_version_3:
             line = text.count("\n", 0, title.start()) + 1
-            raise InputError(f"line {line} starts a second ~{letter} section. Split the file into one for each log")
+            raise InputError(
+                f"line {line} starts a second ~{letter} section. Split the file into one for each log",
+                code="second-las-section",
+                line=line,
+                section=letter,
+            )
         if is_repeat and letter == "A":
             header.unread_logs.append(_word(title[1]))
         if letter == "A" and not is_repeat:
@@ -87,9 +92,9 @@ def split_sections(text: str) -> tuple[Header, str, int]:
         else:
             header.other += [f"# {line}" for line in (title[1], *body.splitlines()) if line.strip()]
     if not header.curves:
-        raise InputError("it has no ~Curve section that names any curve")
+        raise InputError("it has no ~Curve section that names any curve", code="no-curve-section")
     if data is None:
-        raise InputError("it has no ~A (data) section")
+        raise InputError("it has no ~A (data) section", code="no-data-section")
     return header, *data
 
 
@@ -110,7 +115,9 @@ def _letters(titles: list[str], is_version_3: bool) -> list[str]:
         if any(named):
             return ["C" if is_named else own.replace("C", "") for own, is_named in zip(letters, named, strict=True)]
         if letters.count("C") != 1:
-            raise InputError(f"its data is defined by ~{wanted}, and it has no such section")
+            raise InputError(
+                f"its data is defined by ~{wanted}, and it has no such section", code="no-curve-section", section=wanted
+            )
     return letters
 
 

@@ -12,6 +12,7 @@ from coretie.files.packed import aligned
 from coretie.files.table import Column, Table, base_name, free_name, packed_cells
 from coretie.files.text import encoded
 from transforms.errors import InputError
+from transforms.notes import option
 
 PREFIXES = {"SET": "settings", "COL": "columns", "RUN": "options"}
 _LAYOUT = ("VERS", "WRAP", "DLM")
@@ -26,7 +27,12 @@ def las_bytes(table: Table, provenance: Mapping[str, Any]) -> bytes:
         table = table.take(np.array([row for row in range(len(table)) if row not in table.not_data], dtype=int))
     index = table.columns[0]
     if not len(table) or not index.filled().all():
-        raise InputError(f"LAS needs a depth on every row, and {index.name} has gaps. Use --format csv")
+        raise InputError(
+            f"LAS needs a depth on every row, and {index.name} has gaps. Use ",
+            option("format", "csv"),
+            code="index-has-gaps",
+            column=index.name,
+        )
     null = _null(header, table)
     data = _data(table, null)
     version = [

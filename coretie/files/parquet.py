@@ -27,7 +27,7 @@ def opened(stream: IO[bytes]) -> Iterator[Any]:
     except InputError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"it cannot be read as Parquet ({error})") from None
+        raise InputError(f"it cannot be read as Parquet ({error})", code="damaged-file", format="Parquet") from None
 
 
 def attrs_of(file: Any) -> dict[str, Any]:

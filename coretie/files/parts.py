@@ -53,14 +53,14 @@ class Parts:
                 for number, table in enumerate(found):
                     yield replace(table, part=number, is_partial=True)
         except InputError as error:
-            raise InputError(f"{self.path.name}: {error}") from None
+            raise InputError(f"{self.path.name}: ", error, file=self.path.name) from None
 
     def _of_text(self) -> Iterator[Table]:
         with self.path.open("rb") as stream:
             lines = [stream.readline(limits.LINE.most + 2) for _ in range(HEAD)]
             first = self._parsed(b"".join(lines), self.decimal, 0)
             if "layout" in first.reading:
-                raise InputError("a table of this size needs one row for each cell")
+                raise InputError("a table of this size needs one row for each cell", code="wide-table-too-large")
             header, before = b"".join(lines[: first.lines[0] - 1]), 0
             decimal = "," if first.reading["decimal mark"] == "," else self.decimal
             stream.seek(len(header))
@@ -69,15 +69,19 @@ class Parts:
                     continue
                 table = self._parsed(header + body, decimal, before)
                 if [column.name for column in table.columns] != [column.name for column in first.columns]:
-                    raise InputError(f"the rows from line {table.lines[0]} on do not have the header's columns")
+                    raise InputError(
+                        f"the rows from line {table.lines[0]} on do not have the header's columns",
+                        code="columns-change",
+                        line=int(table.lines[0]),
+                    )
                 yield table
                 before += body.count(b"\n")
 
     def _parsed(self, content: bytes, decimal: str | None, before: int) -> Table:
-        text, _, warnings = decode(content, self.encoding)
+        text, _, notes = decode(content, self.encoding)
         sizes.check_text(text)
         table = read_delimited(self.path.name, text, decimal, before)
-        return replace(table, notes=[*warnings, *table.notes])
+        return replace(table, notes=[*notes, *table.notes])
 
     def overview(self) -> tuple[Table, int]:
         """Rows from all over the file, with every label among them; and the number of parts.
@@ -122,7 +126,7 @@ def _stacked(parts: Sequence[Column], as_text: bool) -> Column:
         cells=[cell for part in parts for cell in part.text()],
         is_text=any(part.is_text for part in parts),
         unit=max(part.unit for part in parts),
-        problem=next((part.problem for part in parts if part.problem), ""),
+        problem=next((part.problem for part in parts if part.problem), None),
         limits=np.full(sum(len(part.values) for part in parts), np.nan) if as_text else None,
         notes=(),
     )

@@ -11,7 +11,7 @@ from coretie.files import grids, parquet
 from coretie.files.las_header import Item, looks_like_las, split_sections
 from coretie.files.las_writer import PREFIXES, data_checksum
 from coretie.files.parts import file_digest
-from coretie.files.reading import read_bytes
+from coretie.files.reading import no_such_file, read_bytes
 from coretie.files.text import decode
 from coretie.files.writing import MADE_BY, beside
 from transforms.errors import InputError
@@ -28,13 +28,20 @@ def read_provenance(path: Path) -> list[Made]:
         if not (found := _found(path)):
             raise InputError(
                 "it does not say what made it. That is told by curves in LAS and Parquet, by CSV with its .csv.json "
-                "beside it, by zone_summary.xlsx, and by exports"
+                "beside it, by zone_summary.xlsx, and by exports",
+                code="no-provenance",
             )
         return [_NOTHING | {key: made[key] for key in (*_NOTHING, "coretie", "of") if key in made} for made in found]
     except InputError as error:
-        raise InputError(f"{path.name}: {str(error).removeprefix(f'{path}: ')}") from None
+        if error.note.code == "no-such-file":
+            raise no_such_file(path, path.name) from None
+        if error.note.facts.get("file") == path.name:  # it names the file already
+            raise
+        raise InputError(f"{path.name}: ", error, file=path.name) from None
     except (ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
-        raise InputError(f"{path.name}: its record of what made it is damaged ({error!r})") from None
+        raise InputError(
+            f"{path.name}: its record of what made it is damaged ({error!r})", code="damaged-provenance", file=path.name
+        ) from None
 
 
 def _found(path: Path) -> list[Made]:

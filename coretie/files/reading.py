@@ -30,12 +30,18 @@ def read_bytes(path: Path, limit: Limit = FILE_SIZE) -> bytes:
         limit.check(len(content))
         return content
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{path.name}: ", error, file=path.name) from None
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file") from None
+        raise no_such_file(path, str(path)) from None
     except (OSError, ValueError) as error:
         cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", error)
-        raise InputError(f"{path} cannot be read: {cause}") from None
+        raise InputError(
+            f"{path} cannot be read: {cause}", code="unreadable-file", file=path.name, given=str(path)
+        ) from None
+
+
+def no_such_file(path: Path, shown_as: str) -> InputError:
+    return InputError(f"{shown_as}: there is no such file", code="no-such-file", file=path.name, given=str(path))
 
 
 def read_table(data: Any, sheet: str | None = None, decimal: str | None = None, encoding: str | None = None) -> Table:
@@ -45,14 +51,18 @@ def read_table(data: Any, sheet: str | None = None, decimal: str | None = None, 
     if hasattr(data, "attrs") and hasattr(data, "columns"):
         return frames.from_frame(data)
     if not isinstance(data, str | PathLike):
-        raise InputError(f"data must be a file's path or a pandas DataFrame, not a {type(data).__name__}")
+        raise InputError(
+            f"data must be a file's path or a pandas DataFrame, not a {type(data).__name__}",
+            code="bad-data-type",
+            given=type(data).__name__,
+        )
     cells.check_decimal(decimal)
     content = read_bytes(path := Path(data))
     try:
         parse = _parse_again if len(content) < LARGEST_KEPT else _parse
         table = parse(path, content, sheet, decimal, encoding)
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{path.name}: ", error, file=path.name) from None
     return replace(table, sources=[{"file": path.name, "sha256": hashlib.sha256(content).hexdigest()}])
 
 
@@ -66,16 +76,16 @@ def _parse(path: Path, content: bytes, sheet: str | None, decimal: str | None, e
     if b"V1.00RECORD" in content[:200] or path.suffix.lower() == ".dlis":
         return read_dlis(path, sheet, encoding)
     if content.startswith(b"LASF"):
-        raise InputError("it is a LiDAR point cloud, which shares the extension .las with well logs")
-    text, encoding, warnings = decode(content, encoding)
+        raise InputError("it is a LiDAR point cloud, which shares the extension .las with well logs", code="lidar-file")
+    text, encoding, notes = decode(content, encoding)
     sizes.check_text(text)
     if looks_like_las(text):
         table = read_las(path.name, text)
     elif path.suffix.lower() == ".las":
-        raise InputError("it is not a LAS file: it has no ~Version, ~Well or ~Curve section")
+        raise InputError("it is not a LAS file: it has no ~Version, ~Well or ~Curve section", code="not-las")
     else:
         table = read_delimited(path.name, text, decimal)
-    return replace(table, reading={"encoding": encoding, **table.reading}, notes=[*warnings, *table.notes])
+    return replace(table, reading={"encoding": encoding, **table.reading}, notes=[*notes, *table.notes])
 
 
 # Tops, surveys and logs serve many wells and fits. The content is part of the key, so an edited file is read anew.

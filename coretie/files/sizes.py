@@ -61,4 +61,9 @@ def check_workbook(content: bytes) -> None:
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise InputError(f"it cannot be read as a workbook ({error}); is it damaged or protected?") from None
+        raise damaged_workbook(error) from None
+
+
+def damaged_workbook(cause: BaseException) -> InputError:
+    text = f"it cannot be read as a workbook ({cause}); is it damaged or protected?"
+    return InputError(text, code="damaged-file", format="workbook")

@@ -12,6 +12,7 @@ import numpy as np
 from coretie.files.las_header import Header
 from coretie.files.packed import Packed
 from transforms.arrays import Vector, as_labels, relabelled
+from transforms.notes import Note, warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +25,9 @@ class Column:
     description: str = ""
     heading: str = ""  # the header cell as written, unit and all
     limits: Vector | None = None  # the detection limit, for cells such as "<0.01"
-    notes: tuple[str, ...] = ()
-    problem: str = ""  # why its numbers cannot be used as they stand
-    unit_problem: str = ""  # the same for its unit
+    notes: tuple[Note, ...] = ()
+    problem: Note | None = None  # why its numbers cannot be used as they stand
+    unit_problem: Note | None = None  # the same for its unit
 
     def text(self) -> Sequence[str]:
         if self.cells is not None:
@@ -76,7 +77,7 @@ class Table:
     indexed: bool = False  # a log: the first column is its index
     not_data: Mapping[int, str] = field(default_factory=dict)  # rows such as an average, and what they are
     reading: Mapping[str, str] = field(default_factory=dict)  # how the file was understood
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
     header: Header | None = None
     sources: Sequence[dict[str, str]] = ()  # file names and checksums
     as_stored: Mapping[Column, Any] = field(default_factory=dict)  # Parquet's own arrays, to be written back
@@ -114,8 +115,11 @@ def told_apart(columns: Sequence[Column]) -> list[Column]:
     for column in columns:
         if counts[name := column.name] > 1:
             seen[name] += 1
-            warning = (f"{counts[name]} columns are named {name}; they go by {name}:1, {name}:2",) * (seen[name] == 1)
-            column = replace(column, name=f"{name}:{seen[name]}", notes=column.notes + warning)
+            notes = column.notes
+            if seen[name] == 1:
+                text = f"{counts[name]} columns are named {name}; they go by {name}:1, {name}:2"
+                notes += (warning("columns-of-one-name", text, column=name),)
+            column = replace(column, name=f"{name}:{seen[name]}", notes=notes)
         named.append(column)
     return named
 

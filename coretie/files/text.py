@@ -4,6 +4,7 @@ import codecs
 import re
 
 from transforms.errors import InputError
+from transforms.notes import Note, option, warning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,24 +15,31 @@ _MARKS = (
 )
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, str, list[str]]:
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str, list[Note]]:
     """The text with plain line ends, its encoding, and a warning if that had to be guessed."""
-    warnings = []
+    notes = []
     if not (chosen := encoding or _evident(content)):
         chosen = _legacy(content)
-        warnings.append(f"it is not UTF-8 and was read as {chosen}; if names look wrong, give --encoding")
+        guess = f"it is not UTF-8 and was read as {chosen}; if names look wrong, give "
+        notes.append(warning("encoding-guessed", guess, option("encoding"), encoding=chosen))
     try:
         text = content.decode(chosen)
     except LookupError:
-        raise InputError(f"unknown encoding '{chosen}'; usual ones are utf-8, utf-16, cp1252, cp1251") from None
+        raise InputError(
+            f"unknown encoding '{chosen}'; usual ones are utf-8, utf-16, cp1252, cp1251",
+            code="unknown-encoding",
+            given=chosen,
+        ) from None
     except UnicodeError as error:
-        raise InputError(f"it is not {chosen} text ({error}); give its --encoding") from None
+        raise InputError(
+            f"it is not {chosen} text ({error}); give its ", option("encoding"), code="wrong-encoding", encoding=chosen
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError("it is not text, nor a workbook, Parquet or DLIS file")
+        raise InputError("it is not text, nor a workbook, Parquet or DLIS file", code="unknown-file-format")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text, chosen, warnings
+    return text, chosen, notes
 
 
 def _evident(content: bytes) -> str | None:

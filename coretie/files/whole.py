@@ -28,8 +28,9 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EIO):
             raise OSError(error.errno, f"{path} cannot be written ({error.strerror})") from None
-        hint = "; is it open in another program?" * isinstance(error, PermissionError)
-        raise InputError(f"{path} cannot be written ({error.strerror or error}){hint}") from None
+        hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
+        text = f"{path} cannot be written ({error.strerror or error}){hint}"
+        raise InputError(text, code="unwritable-file", file=path.name, given=str(path)) from None
 
 
 def write_whole(path: Path, content: bytes) -> Path:

@@ -36,7 +36,7 @@ def joined(parts: Sequence[Columns], notes: Notes, one_well: bool = False) -> Ta
     own = index.column.take(_nearest(grid, depths[0], exact=True))
     values = np.where(np.isnan(own.values), np.round(grid / units.factor(index.unit, "length"), 5), own.values)
     cells = [cell or f"{value:.12g}" for cell, value in zip(own.text(), values.tolist(), strict=True)]
-    columns = [replace(own, values=values, cells=cells, unit=index.unit, unit_problem="")]
+    columns = [replace(own, values=values, cells=cells, unit=index.unit, unit_problem=None)]
     for part, depth in zip(parts, depths, strict=True):
         rows, earlier = _nearest(grid, depth), len(columns)
         for column in part.table.columns:
@@ -68,7 +68,7 @@ def _add(columns: list[Column], earlier: int, column: Column) -> None:
     for place, other in enumerate(columns[1:earlier], 1):
         same = (other.name.casefold(), squeezed(other.unit)) == (column.name.casefold(), squeezed(column.unit))
         overlap = np.isfinite(other.values) & np.isfinite(column.values)
-        if same and not column.problem + other.problem and np.all(other.values[overlap] == column.values[overlap]):
+        if same and not (column.problem or other.problem) and np.all(other.values[overlap] == column.values[overlap]):
             cells = [own or new for own, new in zip(other.text(), column.text(), strict=True)]
             values = np.where(np.isnan(other.values), column.values, other.values)
             columns[place] = replace(other, values=values, cells=cells, notes=other.notes + column.notes)
