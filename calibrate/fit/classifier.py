@@ -13,6 +13,7 @@ from transforms.arrays import Vector, distinct, plain
 from transforms.errors import InputError, listing
 from transforms.history import reason
 from transforms.kinds.model import Kind
+from transforms.notes import Note, serious, warning
 from transforms.record import Estimate, Group, Transform
 
 FEWEST = 5  # samples of a class
@@ -22,7 +23,9 @@ MOST_CLASSES = 30
 def fit_classifier(kind: Kind, form: str, samples: Samples, options: FitOptions) -> Transform:
     """Each sample's class is its `group` label."""
     if replace(options, form=None, units={}, validate=True, free=(), fix=dict(options.fix)) != FitOptions():
-        raise InputError(f"{kind.name} takes no method, errors, groups or fixed parameters")
+        raise InputError(
+            f"{kind.name} takes no method, errors, groups or fixed parameters", code="takes-no-options", kind=kind.name
+        )
     model = kind.model(form, sum(name.startswith("x") for name in samples.values))
     samples = replace(samples, labels=dict(samples.labels))
     classes = samples.labels["group"]
@@ -30,17 +33,22 @@ def fit_classifier(kind: Kind, form: str, samples: Samples, options: FitOptions)
     for name in model.inputs:
         samples.leave_out(~np.isfinite(samples.values[name]), reason("missing", role=name))
     if len(distinct(classes[samples.used])) > MOST_CLASSES:
-        raise InputError(f"y has more than {MOST_CLASSES} values, so it is not a class. Use regression, or y=fzi_class")
+        raise InputError(
+            f"y has more than {MOST_CLASSES} values, so it is not a class. Use regression, or y=fzi_class",
+            code="too-many-classes",
+            role="y",
+        )
     rare = [name for name in distinct(classes[samples.used]) if np.sum(samples.used & (classes == name)) < FEWEST]
     samples.leave_out(np.isin(classes, rare), reason("rare-class", fewest=FEWEST))
     used = samples.take(samples.used)
     names = sorted(distinct(used.labels["group"]), key=_naturally)
     if len(names) < 2:
-        raise InputError(f"fewer than two classes have {FEWEST} samples ({left_out(samples.labels['reason'])})")
-    x, y = (
-        np.column_stack([used.values[name] for name in model.inputs]),
-        np.array([names.index(n) for n in used.labels["group"]]),
-    )
+        raise InputError(
+            f"fewer than two classes have {FEWEST} samples ({left_out(samples.labels['reason'])})",
+            code="too-few-classes",
+        )
+    x = np.column_stack([used.values[name] for name in model.inputs])
+    y = np.array([names.index(name) for name in used.labels["group"]])
     coefficients, held_out = _coefficients(x, y, len(names)), _held_out(used, x, y, names)
     ranges = {name: [float(column.min()), float(column.max())] for name, column in zip(model.inputs, x.T, strict=True)}
     groups = {
@@ -52,12 +60,22 @@ def fit_classifier(kind: Kind, form: str, samples: Samples, options: FitOptions)
         )
         for place, name in enumerate(names)
     }
-    warnings = [f"left out, with fewer than {FEWEST} samples each: the classes {listing(rare)}"] * bool(rare)
-    if held_out["accuracy"] < held_out["commonest"] + 0.05:
-        warnings.append("on held-out samples it does little better than always naming the commonest class")
+    notes = _notes(rare, held_out)
     return Transform(
-        kind.name, form, groups, dict(options.units), "logistic", samples=samples.to_columns(), warnings=warnings
+        kind.name, form, groups, dict(options.units), "logistic", samples=samples.to_columns(), notes=notes
     )
+
+
+def _notes(rare: list[str], held_out: dict[str, Any]) -> list[Note]:
+    notes = []
+    if rare:
+        text = f"left out, with fewer than {FEWEST} samples each: the classes {listing(rare)}"
+        notes.append(warning("rare-classes", text, classes=rare))
+    accuracy, commonest = float(held_out["accuracy"]), float(held_out["commonest"])
+    if accuracy < commonest + 0.05:
+        text = "on held-out samples it does little better than always naming the commonest class"
+        notes.append(serious("no-better-than-commonest", text, accuracy=accuracy, commonest=commonest))
+    return notes
 
 
 def _naturally(name: str) -> tuple[float, str]:

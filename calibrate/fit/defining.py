@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from calibrate.fit.derived import with_derived
-from calibrate.fit.fitting import check_value, equation_units
-from calibrate.fit.group_fit import with_interval
+from calibrate.fit.fitting import check_value, doubt_about, equation_units
+from calibrate.fit.standard_errors import with_interval
+from transforms.arrays import Vector
 from transforms.errors import InputError, listing
 from transforms.kinds import natures
 from transforms.kinds.model import Kind, Model
+from transforms.notes import Note, Remedy, option, warning
 from transforms.record import ALL, Estimate, Group, Transform
-from transforms.roles import role
 from transforms.units import Quantity, parse_quantity
 
 
@@ -28,11 +29,10 @@ def define_transform(
 ) -> Transform:
     """Keys may start with `GROUP:`; those that do not hold for every group."""
     if not kind.can(natures.DEFINE):
-        raise InputError(f"{kind.name} can only be fitted")
+        raise InputError(f"{kind.name} can only be fitted", code="cannot-be-defined", given=kind.name)
     names = {key.rpartition(":")[2] for key in params}
     predictors = sum(name[:1] == "b" and name[1:].isdigit() for name in names)
-    fitting = [option for option, model in kind.forms.items() if names <= set(model.names)]
-    form = kind.form_for(form or (fitting[0] if fitting else None))
+    form = kind.form_for(form or _form_with(kind, names))
     model = kind.model(form, predictors)
     group_names = list(dict.fromkeys(key.rpartition(":")[0] for key in params if ":" in key))
     groups = {}
@@ -40,15 +40,7 @@ def define_transform(
         typed = {key: parse_quantity(value) for key, value in _for_group(params, name).items()}
         rmse = _for_group(scatter, name).get("", np.nan)
         groups[name] = _group(kind, model, typed, float(rmse), _for_group(correlations, name))
-    in_fractions = all(role(name).dimension != "fraction" for name in units)
-    warnings = list(
-        map(str, filter(None, (model.doubt(g.values) for g in groups.values() if model.doubt and in_fractions)))
-    )
-    if not correlations and any(np.count_nonzero(group.covariance or 0) > 1 for group in groups.values()):
-        warnings.append(
-            "the errors are taken as uncorrelated, which for an intercept and a slope gives bands that are too wide; "
-            "give --correlation a,b=R if it is known"
-        )
+    notes = _notes(model, list(groups.values()), units, bool(correlations))
     return Transform(
         kind.name,
         form,
@@ -56,8 +48,23 @@ def define_transform(
         equation_units(kind, model, units),
         "defined",
         by if group_names else None,
-        warnings=warnings,
+        notes=notes,
     )
+
+
+def _form_with(kind: Kind, names: set[str]) -> str | None:
+    """The first that has all these parameters."""
+    return next((form for form, model in kind.forms.items() if names <= set(model.names)), None)
+
+
+def _notes(model: Model, groups: list[Group], units: Mapping[str, str], has_correlations: bool) -> list[Note]:
+    notes = [doubt for group in groups if (doubt := doubt_about(model, group, units))]
+    has_several_errors = any(np.count_nonzero(group.covariance or 0) > 1 for group in groups)
+    if has_several_errors and not has_correlations:
+        text = "the errors are taken as uncorrelated, which for an intercept and a slope gives bands that are too wide"
+        remedy = Remedy("correlations", "a,b", "R")
+        notes.append(warning("uncorrelated-errors", f"{text}; give ", remedy, " if it is known"))
+    return notes
 
 
 def _for_group(entries: Mapping[str, Any], group: str) -> dict[str, Any]:
@@ -68,30 +75,56 @@ def _for_group(entries: Mapping[str, Any], group: str) -> dict[str, Any]:
 def _group(
     kind: Kind, model: Model, typed: Mapping[str, Quantity], rmse: float, correlations: Mapping[str, float]
 ) -> Group:
-    for name, quantity in typed.items():
-        check_value(model, name, quantity.value)
-        if quantity.unit:
-            raise InputError(f"the parameter {name} takes no unit ('{quantity.unit}'). Use --unit ROLE=UNIT")
-    if lacking := [entry.name for entry in model.params if entry.name not in typed and entry.held is None]:
-        raise InputError(f"{model.formula} also needs --param for {listing(lacking)}")
+    params = _estimates(model, typed)
     if rmse < 0:
-        raise InputError(f"the scatter is a standard deviation and cannot be {rmse:g}")
-    params = {
-        entry.name: with_interval(model, entry.name, Estimate(given.value, given.error, status="defined"), np.nan)
-        if (given := typed.get(entry.name))
-        else Estimate(float(entry.held or 0), status="fixed")
-        for entry in model.params
-    }
+        rule = f"the scatter is a standard deviation and cannot be {rmse:g}"
+        raise InputError(rule, code="negative-scatter", given=f"{rmse:g}")
     if varied := kind.scatter_in:
         size = params[varied].value * np.log(10) if model.parameter(varied).log else 1
         params[varied] = replace(params[varied], deviation=float(rmse * size))
     errors = np.nan_to_num([estimate.stderr for estimate in params.values()])
-    matrix = np.eye(len(errors))
+    covariance = _correlation_matrix(model, correlations) * np.outer(errors, errors)
+    return Group(params, covariance.tolist() if errors.any() else None, rmse=rmse)
+
+
+def _estimates(model: Model, typed: Mapping[str, Quantity]) -> dict[str, Estimate]:
+    for name, quantity in typed.items():
+        check_value(model, name, quantity.value)
+        if quantity.unit:
+            raise InputError(
+                f"the parameter {name} takes no unit ('{quantity.unit}'). Use ",
+                Remedy("units", "ROLE", "UNIT"),
+                code="parameter-takes-no-unit",
+                parameter=name,
+                given=quantity.unit,
+            )
+    if lacking := [entry.name for entry in model.params if entry.name not in typed and entry.held is None]:
+        raise InputError(
+            f"{model.formula} also needs ",
+            option("params"),
+            f" for {listing(lacking)}",
+            code="missing-parameters",
+            parameters=lacking,
+        )
+    params = {}
+    for entry in model.params:
+        if given := typed.get(entry.name):
+            estimate = Estimate(given.value, given.error, status="defined")
+            params[entry.name] = with_interval(model, entry.name, estimate, np.nan)
+        else:
+            params[entry.name] = Estimate(float(entry.held or 0), status="fixed")
+    return params
+
+
+def _correlation_matrix(model: Model, correlations: Mapping[str, float]) -> Vector:
+    matrix = np.eye(len(model.params))
     for pair, value in correlations.items():
         index = [model.names.index(model.parameter(name.strip()).name) for name in pair.split(",")]
         if len(set(index)) != 2 or len(index) != 2:
-            raise InputError(f"a correlation is between two parameters, as in a,b=-0.94, not '{pair}'")
+            rule = f"a correlation is between two parameters, as in a,b=-0.94, not '{pair}'"
+            raise InputError(rule, code="correlation-not-a-pair", given=pair)
         matrix[index[0], index[1]] = matrix[index[1], index[0]] = value
     if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] < -1e-12:
-        raise InputError("these correlations are impossible: each lies between -1 and 1, and they must agree")
-    return Group(params, (matrix * np.outer(errors, errors)).tolist() if errors.any() else None, rmse=rmse)
+        rule = "these correlations are impossible: each lies between -1 and 1, and they must agree"
+        raise InputError(rule, code="impossible-correlations")
+    return matrix

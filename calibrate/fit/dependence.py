@@ -80,7 +80,8 @@ def depth_correlation(residuals: Vector, design: Vector, position: Vector) -> De
 def depth_blocks(position: Vector, correlation: DepthCorrelation, least: int = 12) -> Vector:
     """Consecutive blocks of equal count, several correlation lengths thick where the samples allow."""
     steps = np.diff(np.sort(position))
-    reach = max(correlation.length * (correlation.share > 0.02), 1e-9)
+    length = correlation.length if correlation.share > 0.02 else 0.0
+    reach = max(length, 1e-9)
     independent = np.minimum(steps / (6 * reach), 1).sum()
     count = min(int(np.clip(independent, least, 50)), len(position))
     return np.asarray(np.argsort(np.argsort(position, kind="stable")) * count // len(position))
@@ -126,7 +127,7 @@ def clustered(
     )
     expected = np.einsum("gigj->ij", scores)
     if np.linalg.eigvalsh(expected)[0] < 1e-8 * np.trace(true):
-        raise FitError("too few plugs or depth intervals bear on one of the parameters")
+        raise FitError("too few plugs or depth intervals bear on one of the parameters", code="too-few-clusters")
     half, inverse_half = _power(expected, 0.5), _power(expected, -0.5)
     unbias = np.linalg.solve(upper, inverse_half @ _power(half @ true @ half, 0.5) @ inverse_half)
     totals = np.zeros((count, len(free)))
@@ -175,5 +176,10 @@ def bootstrap(estimate: Callable[[Vector, Vector], Vector], clusters: Vector, se
         except FitError:
             continue
     if len(found) < 0.9 * draws:
-        raise FitError(f"only {len(found)} of {draws} bootstrap samples could be fitted; there are too few samples")
+        raise FitError(
+            f"only {len(found)} of {draws} bootstrap samples could be fitted; there are too few samples",
+            code="bootstrap-failed",
+            fitted=len(found),
+            draws=draws,
+        )
     return np.atleast_2d(np.cov(np.array(found).T))

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from transforms.arrays import Array, Values, plain
+from transforms.equations import trends
 from transforms.kinds.model import Model
 from transforms.record import Group
 
@@ -20,28 +20,27 @@ def _with_error(quantity: Callable[[Values], Array], group: Group) -> tuple[floa
 
 
 def with_derived(model: Model, groups: Mapping[str, Group]) -> dict[str, Group]:
-    found: dict[str, dict[str, Any]] = {
+    found = {
         name: {label: _with_error(quantity, group) for label, quantity in model.derived.items()}
         for name, group in groups.items()
     }
-    if model.target == "pressure" and not model.guess:
+    if _is_one_fluids_leg(model):
         by_density = sorted(groups, key=lambda name: groups[name].values["b"])
         for upper, lower in pairwise(by_density):
             found[upper][f"contact with {lower} (m TVDSS)"] = _crossing(groups[upper], groups[lower])
-    return {
-        name: replace(
-            group,
-            details={
-                **group.details,
-                "derived": plain(
-                    {label: {"value": value, "stderr": error} for label, (value, error) in found[name].items()}
-                ),
-            },
-        )
-        if found[name]
-        else group
-        for name, group in groups.items()
-    }
+    return {name: _with_details(group, found[name]) for name, group in groups.items()}
+
+
+def _is_one_fluids_leg(model: Model) -> bool:
+    """A straight line of pressure against depth. Where two of them cross, two fluids meet."""
+    return model.equation is trends.line and model.roles == ("pressure", "tvdss")
+
+
+def _with_details(group: Group, quantities: Mapping[str, tuple[float, float]]) -> Group:
+    if not quantities:
+        return group
+    derived = {label: {"value": value, "stderr": error} for label, (value, error) in quantities.items()}
+    return replace(group, details={**group.details, "derived": plain(derived)})
 
 
 def _crossing(one: Group, other: Group) -> tuple[float, float]:

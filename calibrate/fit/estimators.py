@@ -8,9 +8,12 @@ import numpy as np
 from calibrate.fit.solver import FitError, Problem, Solution, least_squares, pseudo_inverse
 from transforms.arrays import Array, Vector
 from transforms.errors import InputError
+from transforms.notes import serious, warning
 
 HUBER = 1.345  # 95% as efficient as least squares on normal scatter
 NORMAL_MAD = 0.6744897501960817
+_EXACT_MAJORITY = warning("exact-majority", "most samples lie exactly on the line, so the robust fit has no errors")
+_UNSETTLED = serious("fit-unsettled", "the robust fit did not settle, so it has no errors")
 
 
 def ordinary(problem: Problem) -> Solution:
@@ -28,13 +31,13 @@ def huber(problem: Problem) -> Solution:
     for _ in range(500):
         scale = np.median(np.abs(solution.residuals)) / NORMAL_MAD
         if not scale > 1e-12 * np.abs(plain.residuals).max():
-            return solution if solution is plain else replace(solution, covariance=None, warnings=[_EXACT_MAJORITY])
+            return solution if solution is plain else replace(solution, covariance=None, notes=[_EXACT_MAJORITY])
         previous, weights = weights, HUBER / np.maximum(np.abs(solution.residuals) / scale, HUBER)
         if np.abs(weights - previous).max() < 1e-8:
             break
         solution = least_squares(replace(problem, start=solution.params), weights)
     else:
-        return replace(solution, covariance=None, warnings=["the robust fit did not settle, so it has no errors"])
+        return replace(solution, covariance=None, notes=[_UNSETTLED])
     design = problem.model.jacobian(problem.values, solution.params, problem.free)
     count, size = design.shape
     inverse, pull, inside = pseudo_inverse(design, problem.free), weights * solution.residuals, weights == 1
@@ -43,9 +46,6 @@ def huber(problem: Problem) -> Solution:
     small_sample = 1 + size / count * inside.var() / inside.mean() ** 2
     covariance = inverse @ inverse.T * np.sum(pull**2) / (count - size) * (small_sample / inside.mean()) ** 2
     return replace(solution, design=design, covariance=covariance, influence=inverse.T * pull[:, None] / inside.mean())
-
-
-_EXACT_MAJORITY = "most samples lie exactly on the line, so the robust fit has no errors"
 
 
 def reduced_major_axis(problem: Problem) -> Solution:
@@ -71,11 +71,13 @@ def _errors_in_both(problem: Problem, slope_of: Callable[[Array, Array, Array], 
     plain = least_squares(problem)
     design, y = problem.linear_design()
     if design.shape[1] != 2 or np.ptp(design[:, 0]) > 1e-9:
-        raise InputError("this method needs one predictor, with both intercept and slope free")
+        raise InputError(
+            "this method needs one predictor, with both intercept and slope free", code="method-needs-one-predictor"
+        )
     x, count = design[:, 1], len(y)
     dx, dy = x - x.mean(), y - y.mean()
     if not abs(dx @ dy) > 1e-12 * np.sqrt((dx @ dx) * (dy @ dy)):
-        raise FitError("the two quantities are uncorrelated, so this method has no line")
+        raise FitError("the two quantities are uncorrelated, so this method has no line", code="uncorrelated")
 
     def solve(out: float) -> Vector:
         """The line through all samples (out = 0), or the lines with each one left out in turn (out = 1)."""
@@ -108,7 +110,9 @@ def censored(problem: Problem) -> Solution:
     below = problem.values["censored"] > 0
     measured = least_squares(problem.take(~below))
     if not measured.rmse > 0:
-        raise FitError("a censored fit needs more measured samples than parameters, with some scatter")
+        raise FitError(
+            "a censored fit needs more measured samples than parameters, with some scatter", code="too-few-measured"
+        )
     design, y = problem.linear_design()
     count, size = design.shape
     terms = np.column_stack([-design, y])  # the standardised residual is terms @ (θ/σ, 1/σ)
@@ -149,6 +153,8 @@ class Estimator:
     solve: Callable[[Problem], Solution]
     needs: tuple[str, ...] = ()
     linear_only: bool = False
+    is_general: bool = True  # or only for the kinds that list it among their own methods
+    dependence: str = ""  # the only kind of errors that it can give, if it has no choice
 
 
 ESTIMATORS = {
@@ -159,7 +165,7 @@ ESTIMATORS = {
     "huber": Estimator("robust (Huber)", huber),
     "censored": Estimator("censored (Tobit) maximum likelihood", censored, linear_only=True),
     "nls": Estimator("least squares without logarithms", ordinary),
-    "joint": Estimator("least squares on all points at once", ordinary),
-    "two-step": Estimator("each plug's curve, then their trends with K", ordinary),
+    "joint": Estimator("least squares on all points at once", ordinary, is_general=False),
+    "two-step": Estimator("each plug's curve, then their trends with K", ordinary, is_general=False, dependence="plug"),
 }
 SYNONYMS = {"weighted": "wls", "orthogonal": "deming", "robust": "huber", "tobit": "censored"}

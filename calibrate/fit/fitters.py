@@ -4,14 +4,24 @@ from collections.abc import Callable
 
 from calibrate.fit.classifier import fit_classifier
 from calibrate.fit.fitting import FitOptions, fit_samples
+from calibrate.fit.group_fit import GroupFit
+from calibrate.fit.plug_curves import PlugCurvesFit
 from calibrate.prepare.samples import Samples
 from transforms.kinds import natures
 from transforms.kinds.model import Kind
 from transforms.record import Transform
 
+# For the natures whose groups are fitted one by one.
+GROUP_FITS: dict[natures.Nature, type[GroupFit]] = {natures.EQUATION: GroupFit, natures.PLUG_CURVES: PlugCurvesFit}
+
+
+def _fit_each_group(kind: Kind, form: str, samples: Samples, options: FitOptions) -> Transform:
+    return fit_samples(kind, form, samples, options, GROUP_FITS[kind.nature])
+
+
 _FITTERS: dict[natures.Nature, Callable[[Kind, str, Samples, FitOptions], Transform]] = {
-    natures.EQUATION: fit_samples,
-    natures.PLUG_CURVES: fit_samples,
+    natures.EQUATION: _fit_each_group,
+    natures.PLUG_CURVES: _fit_each_group,
     natures.CLASSES: fit_classifier,
 }
 

@@ -4,12 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from calibrate.fit.derived import with_derived
 from calibrate.fit.estimators import ESTIMATORS, SYNONYMS
-from calibrate.fit.group_fit import GroupFit, Recipe
+from calibrate.fit.group_fit import GroupFit
+from calibrate.fit.recipe import Recipe
 from calibrate.fit.solver import FitError
 from calibrate.prepare.samples import Samples
 from transforms import units
@@ -17,10 +19,12 @@ from transforms.arrays import distinct, plain, texts
 from transforms.errors import InputError, counted, listing, unknown
 from transforms.history import BELOW_DETECTION, reason
 from transforms.kinds.model import Kind, Model
+from transforms.notes import Note, Piece, column, option, serious, warning
 from transforms.record import ALL, Group, Transform
 from transforms.roles import role
 
 ERRORS = ("auto", "independent", "plug", "depth")
+_AT_MOST = {"sor": "soi"}  # roles that cannot exceed another in the same sample
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,7 @@ class FitOptions:
 
 
 def choose_method(kind: Kind, method: str | None) -> str:
-    own = {name for name in ("joint", "two-step") if name not in kind.methods}
-    known = [name for name in ESTIMATORS if name not in own]
+    known = [name for name, estimator in ESTIMATORS.items() if estimator.is_general or name in kind.methods]
     chosen = SYNONYMS.get(method or "", method) or "ols"
     if chosen not in known:
         raise unknown("method", chosen, [*known, *SYNONYMS], of=kind.name)
@@ -56,12 +59,11 @@ def equation_units(kind: Kind, model: Model, chosen: Mapping[str, str]) -> dict[
         name = kind.pressure if kind.pressure and given in ("pc", "pe") else given
         if name not in found:
             raise unknown("role", name, found, of=kind.name)
-        if (
-            role(name).dimension != "any"
-            and units.factor(unit, role(name).dimension) != 1
-            and name not in kind.unit_roles
-        ):
-            raise InputError(f"the equation of {kind.name} holds only with {name} in {found[name] or 'no unit'}")
+        dimension = role(name).dimension
+        is_standard = dimension == "any" or units.factor(unit, dimension) == 1
+        if not is_standard and name not in kind.unit_roles:
+            rule = f"the equation of {kind.name} holds only with {name} in {found[name] or 'no unit'}"
+            raise InputError(rule, code="unit-not-choosable", role=name, given=unit)
         found[name] = unit
     return found
 
@@ -70,40 +72,67 @@ def check_value(model: Model, name: str, value: float) -> None:
     parameter = model.parameter(name)
     if not math.isfinite(value) or not parameter.low <= value <= parameter.high or (parameter.log and value <= 0):
         allowed = "above 0" if parameter.log else f"a number between {parameter.low:g} and {parameter.high:g}"
-        raise InputError(f"{name} cannot be {value:g}: it must be {allowed}")
+        raise InputError(
+            f"{name} cannot be {value:g}: it must be {allowed}",
+            code="parameter-out-of-range",
+            parameter=name,
+            given=f"{value:g}",
+        )
 
 
-def make_recipe(kind: Kind, model: Model, samples: Samples, options: FitOptions) -> Recipe:
+def make_recipe(kind: Kind, model: Model, samples: Samples, options: FitOptions, fitter: type[GroupFit]) -> Recipe:
     method = choose_method(kind, options.method)
     if ESTIMATORS[method].linear_only and model.guess:
-        raise InputError(f"the method {method} is for straight lines, and this {kind.name} is not one")
+        rule = f"the method {method} is for straight lines, and this {kind.name} is not one"
+        raise InputError(rule, code="method-needs-a-line", given=options.method)
     if options.errors not in ERRORS:
         raise unknown("kind of errors", options.errors, ERRORS)
     if options.preserve_mean and model.target != "k":
-        raise InputError("only permeability has a mean to preserve")
+        raise InputError("only permeability has a mean to preserve", code="no-mean-to-preserve")
+    fixed = _fixed_parameters(model, options)
+    dependence = ESTIMATORS[method].dependence or _dependence(kind, samples, options)
+    needs_plugs = dependence == "plug" or fitter.needs_plugs
+    if needs_plugs and not any(samples.labels["plug"]):
+        lack = "no column says which plug each point belongs to. Name it with "
+        raise InputError(lack, column("plug"), code="no-plug-column", role="plug")
+    return Recipe(
+        kind,
+        model.on_linear_scale() if method == "nls" else model,
+        method,
+        fixed,
+        dependence,
+        needs_plugs,
+        options.bootstrap,
+        options.seed,
+        options.preserve_mean,
+        options.validate,
+    )
+
+
+def _fixed_parameters(model: Model, options: FitOptions) -> dict[str, float]:
     for name in options.free:
         if model.parameter(name).name in options.fix:
-            raise InputError(f"{name} is both fixed and freed")
-    fixed = {p.name: p.held for p in model.params if p.held is not None and p.name not in options.free} | dict(
-        options.fix
-    )
+            raise InputError(f"{name} is both fixed and freed", code="fixed-and-freed", parameter=name, given=name)
+    held = {own.name: own.held for own in model.params if own.held is not None and own.name not in options.free}
+    fixed = held | dict(options.fix)
     for name, value in fixed.items():
         check_value(model, name, value)
     if len(fixed) == len(model.params):
-        raise InputError("every parameter is fixed, so there is nothing to fit. Use define to store given coefficients")
-    has_plugs = any(samples.labels["plug"])
-    dependence = options.errors
-    if dependence == "auto":
-        dependence = "plug" if kind.by_plug and has_plugs else "depth" if samples.from_logs else "independent"
-        dependence = "curve" if options.by == "plug" and kind.by_plug else dependence
-    if method == "two-step":
-        dependence = "plug"
-    if not has_plugs and (dependence == "plug" or kind.methods):
-        raise InputError("no column says which plug each point belongs to. Name it with --col plug=COLUMN")
-    model = model.on_linear_scale() if method == "nls" else model
-    return Recipe(
-        kind, model, method, fixed, dependence, options.bootstrap, options.seed, options.preserve_mean, options.validate
-    )
+        raise InputError(
+            "every parameter is fixed, so there is nothing to fit. Use define to store given coefficients",
+            code="nothing-to-fit",
+        )
+    return fixed
+
+
+def _dependence(kind: Kind, samples: Samples, options: FitOptions) -> str:
+    if options.errors != "auto":
+        return options.errors
+    if kind.by_plug and options.by == "plug":
+        return "curve"
+    if kind.by_plug and any(samples.labels["plug"]):
+        return "plug"
+    return "depth" if samples.from_logs else "independent"
 
 
 def screen(samples: Samples, recipe: Recipe, by: str | None) -> None:
@@ -118,12 +147,14 @@ def screen(samples: Samples, recipe: Recipe, by: str | None) -> None:
             samples.leave_out(samples.values[name] <= 0, reason("not-positive", role=name))
     if model.no_information:
         samples.leave_out(model.no_information[1](samples.values), reason("not-usable", why=model.no_information[0]))
-    if model.target == "sor":
-        samples.leave_out(samples.values["sor"] > samples.values["soi"], reason("not-usable", why="sor is above soi"))
+    for name, limit in _AT_MOST.items():
+        if name in model.roles and limit in model.roles:
+            is_above = samples.values[name] > samples.values[limit]
+            samples.leave_out(is_above, reason("not-usable", why=f"{name} is above {limit}"))
     samples.leave_out(
         ~np.isfinite(model.response(samples.values)), reason("not-positive", role=model.y.label or model.y.name)
     )
-    if recipe.dependence == "plug" or recipe.kind.methods:
+    if recipe.needs_plugs:
         samples.leave_out(samples.labels["plug"] == "", reason("missing", role="plug"))
     if by:
         samples.leave_out(samples.labels["group"] == "", reason("missing", role=by))
@@ -135,72 +166,112 @@ def left_out(reasons: Collection[str]) -> str:
     return "; ".join(f"{count}: {text}" for text, count in Counter(filter(None, reasons)).most_common())
 
 
-def fit_samples(kind: Kind, form: str, samples: Samples, options: FitOptions) -> Transform:
+def fit_samples(kind: Kind, form: str, samples: Samples, options: FitOptions, fitter: type[GroupFit]) -> Transform:
     """`samples` holds standard units, except for a regression, whose own units are in `options.units`."""
     model = kind.model(form, sum(name.startswith("x") for name in samples.values))
-    recipe = make_recipe(kind, model, samples, options)
+    recipe = make_recipe(kind, model, samples, options, fitter)
     blank = Transform(kind.name, form, {}, equation_units(kind, model, options.units), recipe.method, options.by)
     samples = replace(
         samples, values={**samples.values, **blank.in_own_units(samples.values)}, labels=dict(samples.labels)
     )
     screen(samples, recipe, options.by)
-    if not samples.used.any():
-        zones = f". The zones are {listing(named, 40)}" if (named := distinct(samples.labels["zone"])) else ""
-        raise InputError(
-            f"none of the {counted(len(samples), 'row')} can be fitted ({left_out(samples.labels['reason'])}){zones}"
-        )
-    groups: dict[str, Group] = {}
-    warnings: list[str] = []
-    names = distinct(samples.labels["group"][samples.used])
-    others = f" (rows left out: {found})" if (found := left_out(samples.labels["reason"])) else ""
-    for name in names:
-        rows = samples.used & (samples.labels["group"] == name)
-        prefix = f"{options.by} {name}: " if options.by else ""
-        try:
-            group_fit = GroupFit(recipe, samples.take(rows))
-            groups[name] = group_fit.result()
-            warnings += [prefix + text for text in group_fit.warnings]
-        except FitError as error:
-            if len(names) == 1:
-                raise FitError(f"{prefix}{error}{others}") from error
-            warnings.append(f"{prefix}not fitted: {error}")
-            samples.leave_out(rows, reason("group-not-fitted", by=options.by))
-    if not groups:
-        raise FitError("; ".join(warnings) + others)
-    warnings += _advice(recipe, samples, groups, all(role(name).dimension != "fraction" for name in options.units))
-    recorded = {"fix": recipe.fixed, "errors": recipe.dependence, "bootstrap": options.bootstrap}
-    recorded |= {"seed": options.seed} if options.bootstrap else {}
-    recorded |= {"preserve_mean": True} if options.preserve_mean else {}
+    _check_some_are_left(samples)
+    groups, notes = _fit_groups(fitter, recipe, samples, options.by)
+    notes += _sample_notes(recipe, samples)
+    for name, group in groups.items():
+        if doubt := doubt_about(recipe.model, group, options.units):
+            notes.append(doubt if name == ALL else doubt.within(f"{name}: ", group=name))
+        notes += _not_physical(kind, name, group)
     correlated = [group for group in groups.values() if "depth_correlation" in group.details]
     scatter = max(correlated, key=lambda group: group.n).details["depth_correlation"] if correlated else {}
     return replace(
         blank,
         groups=with_derived(model, groups),
         scatter=scatter,
-        options=plain(recorded),
+        options=plain(_recorded_options(recipe)),
         samples=samples.to_columns(),
-        warnings=warnings,
+        notes=notes,
     )
 
 
-def _advice(recipe: Recipe, samples: Samples, groups: Mapping[str, Group], is_standard: bool) -> list[str]:
-    warnings = []
+def _check_some_are_left(samples: Samples) -> None:
+    if samples.used.any():
+        return
+    message = f"none of the {counted(len(samples), 'row')} can be fitted ({left_out(samples.labels['reason'])})"
+    zones = distinct(samples.labels["zone"])
+    if zones:
+        message += f". The zones are {listing(zones, 40)}"
+    causes = dict(Counter(samples.labels["cause"].tolist()))
+    raise InputError(message, code="no-usable-rows", rows=len(samples), causes=causes, zones=zones)
+
+
+def _fit_groups(
+    fitter: type[GroupFit], recipe: Recipe, samples: Samples, by: str | None
+) -> tuple[dict[str, Group], list[Note]]:
+    """A group that cannot be fitted is left out of `samples`, as long as another one can."""
+    groups: dict[str, Group] = {}
+    notes: list[Note] = []
+    names = distinct(samples.labels["group"][samples.used])
+    reasons = left_out(samples.labels["reason"])
+    others = f" (rows left out: {reasons})" if reasons else ""
+    for name in names:
+        rows = samples.used & (samples.labels["group"] == name)
+        prefix = f"{by} {name}: " if by else ""
+        facts: dict[str, Any] = {"group": name} if by else {}
+        try:
+            group_fit = fitter(recipe, samples.take(rows))
+            groups[name] = group_fit.result()
+            notes += [note.within(prefix, **facts) if by else note for note in group_fit.notes]
+        except FitError as error:
+            if len(names) == 1:
+                raise FitError(prefix, error, others, **facts) from error
+            notes.append(warning("group-not-fitted", f"{prefix}not fitted: ", error, cause=error.note.code, **facts))
+            samples.leave_out(rows, reason("group-not-fitted", by=by))
+    if not groups:
+        failures: list[Piece] = []
+        for note in notes:
+            failures += ["; ", list(note.parts)]
+        raise FitError(*failures[1:], others, code="no-group-fitted", groups=names)
+    return groups, notes
+
+
+def _recorded_options(recipe: Recipe) -> dict[str, Any]:
+    recorded: dict[str, Any] = {"fix": recipe.fixed, "errors": recipe.dependence, "bootstrap": recipe.bootstrap}
+    if recipe.bootstrap:
+        recorded["seed"] = recipe.seed
+    if recipe.preserve_mean:
+        recorded["preserve_mean"] = True
+    return recorded
+
+
+def _sample_notes(recipe: Recipe, samples: Samples) -> list[Note]:
+    notes = []
     if below := int(np.sum(samples.labels["cause"] == BELOW_DETECTION)):
-        warnings.append(f"left out as below detection: {counted(below, 'sample')}; --method censored uses them")
+        text = f"left out as below detection: {counted(below, 'sample')}; "
+        notes.append(warning("below-detection", text, option("method", "censored"), " uses them", rows=below))
     if recipe.kind.water_when_zero and not recipe.model.guess:
         wet = int(np.sum(samples.values["sw"][samples.used] >= 1))
         if wet:
-            warnings.append(f"{counted(wet, 'sample')} at Sw = 1 bend the line; --where 'sw < 1' leaves them out")
+            text = f"{counted(wet, 'sample')} at Sw = 1 bend the line; "
+            notes.append(warning("wet-samples", text, option("where", "sw < 1"), " leaves them out", rows=wet))
     if recipe.kind.by_plug and recipe.dependence == "independent" and not any(samples.labels["plug"]):
-        warnings.append(
-            "no plug column was found, so the errors take every point as independent; see --col plug=COLUMN"
-        )
-    for name, group in groups.items():
-        if recipe.model.doubt and is_standard and (doubt := recipe.model.doubt(group.values)):
-            warnings.append(str(doubt) if name == ALL else f"{name}: {doubt}")
-        for parameter in recipe.kind.supplies:
-            if parameter in group.params and not role(parameter).low <= group.values[parameter] <= role(parameter).high:
-                warnings.append(
-                    f"{parameter} = {group.values[parameter]:.4g} in {name} is not physical; check the columns"
-                )
-    return warnings
+        text = "no plug column was found, so the errors take every point as independent; see "
+        notes.append(warning("no-plug-column", text, column("plug"), role="plug"))
+    return notes
+
+
+def doubt_about(model: Model, group: Group, chosen_units: Mapping[str, str]) -> Note | None:
+    """The model's own, which holds only while fractions are in their standard unit."""
+    if model.doubt and all(role(name).dimension != "fraction" for name in chosen_units):
+        return model.doubt(group.values)
+    return None
+
+
+def _not_physical(kind: Kind, name: str, group: Group) -> list[Note]:
+    notes = []
+    for parameter in kind.supplies:
+        value = group.values.get(parameter)
+        if value is not None and not role(parameter).low <= value <= role(parameter).high:
+            text = f"{parameter} = {value:.4g} in {name} is not physical; check the columns"
+            notes.append(serious("parameter-not-physical", text, parameter=parameter, value=plain(value), group=name))
+    return notes

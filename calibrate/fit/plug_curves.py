@@ -1,15 +1,85 @@
 """Brooks-Corey as deZabala and Gidman fit it: a curve for each plug, then the trends of their parameters with K."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from calibrate.fit.solver import FitError, Problem, Solution, least_squares, pseudo_inverse
-from transforms.arrays import Vector, distinct
+from calibrate.fit.group_fit import GroupFit
+from calibrate.fit.recipe import Recipe
+from calibrate.fit.solver import FitError, Problem, Solution, first_guess, least_squares, pseudo_inverse
+from calibrate.fit.standard_errors import StandardErrors
+from calibrate.prepare.samples import Samples
+from transforms.arrays import Values, Vector, distinct, plain
 from transforms.errors import counted, listing
 from transforms.kinds.capillary import PLUG_CURVE
+from transforms.notes import WARNING, Note, Remedy, between, warning
+from transforms.record import Estimate, Group
+
+SLOPES = ("pe_b", "swirr_b")  # of the trends with K
+_NO_TREND = warning(
+    "no-trend-from-one-plug",
+    "there is no trend with K from one plug, so only its own curve is given. To apply it to all rock, use ",
+    between(" ", [Remedy("fix", slope, "0") for slope in SLOPES]),
+)
+
+
+class PlugCurvesFit(GroupFit):
+    """The method `two-step` fits trends through the plugs' own curves; any other fits them to all points at once."""
+
+    needs_plugs = True
+
+    def __init__(self, recipe: Recipe, samples: Samples) -> None:
+        super().__init__(recipe, samples)
+        self.plug_fits = fit_plugs(self.problem, self.plugs)
+        self.is_two_step = recipe.method == "two-step"
+
+    def result(self) -> Group:
+        fits = list(self.plug_fits.values())
+        self.details["plugs"] = [fit.to_dict(self.recipe.fixed) for fit in fits]
+        self.notes.add(*plug_notes(fits))
+        if len(fits) == 1 and any(slope not in self.recipe.fixed for slope in SLOPES):
+            return self._single_plug(fits[0])
+        return super().result()
+
+    def _solve(self, rows: Vector, plugs: Vector, start: Values | None) -> Solution:
+        if not self.is_two_step:
+            return super()._solve(rows, plugs, start)
+        firsts = rows[np.sort(np.unique(plugs.astype(str), return_index=True)[1])]
+        return two_step(self.problem.take(rows), [self.plug_fits[name] for name in self.plugs[firsts]])
+
+    def _start(self) -> Values | None:
+        """A joint fit has local minima, so it is started from the better of two different guesses."""
+        if self.is_two_step:
+            return None
+        starts, found = [first_guess(self.problem)], []
+        try:
+            starts.append(two_step(self.problem, list(self.plug_fits.values())).params)
+        except FitError:
+            return starts[0]
+        for start in starts:
+            try:
+                found.append(least_squares(replace(self.problem, start=start)))
+            except FitError:
+                continue
+        return min(found, key=lambda solution: solution.rmse).params if found else starts[0]
+
+    def _covariance(self, errors: StandardErrors) -> tuple[Vector | None, float]:
+        if not self.is_two_step:
+            return super()._covariance(errors)
+        # Each trend is a straight line, with a point for each plug.
+        curves = sum(fit.solution is not None for fit in self.plug_fits.values())
+        return errors.covariance(curves - 2, is_settled=True)
+
+    def _single_plug(self, fit: "PlugFit") -> Group:
+        if not fit.solution:
+            raise FitError(fit.failure or "", plug=fit.name)
+        self.notes.add(_NO_TREND)
+        params = {name: Estimate(np.nan, status="undetermined") for name in self.model.names}
+        lam = self.details["plugs"][0]["params"]["lam"]
+        params["lam"] = Estimate(lam["value"], lam["stderr"] or np.nan, status=lam["status"])
+        return Group(params, n=fit.count, rmse=fit.solution.rmse, ranges=self._ranges(), details=plain(self.details))
 
 
 @dataclass(frozen=True)
@@ -18,23 +88,22 @@ class PlugFit:
     k: float
     count: int
     solution: Solution | None
-    failure: str = ""
+    failure: Note | None = None  # why there is no solution
 
     def to_dict(self, fixed: Mapping[str, float]) -> dict[str, Any]:
-        entry: dict[str, Any] = {"plug": self.name, "k": self.k, "n": self.count, "failure": self.failure}
+        failure = self.failure.text if self.failure else ""
+        entry: dict[str, Any] = {"plug": self.name, "k": self.k, "n": self.count, "failure": failure}
         if solution := self.solution:
-            free = [name for name in solution.params if name not in fixed]
-            errors = (
-                {}
-                if solution.covariance is None
-                else dict(zip(free, np.sqrt(np.diag(solution.covariance)), strict=True))
-            )
+            errors = {}
+            if solution.covariance is not None:
+                free = [name for name in solution.params if name not in fixed]
+                errors = dict(zip(free, np.sqrt(np.diag(solution.covariance)), strict=True))
             entry["rmse"] = float(np.sqrt(np.mean(solution.residuals**2)))
             entry["params"] = {
                 name: {
                     "value": value,
                     "stderr": None if name in solution.at_bound else errors.get(name),
-                    "status": "at-bound" if name in solution.at_bound else "fixed" if name in fixed else "fitted",
+                    "status": solution.status(name, fixed),
                 }
                 for name, value in solution.params.items()
             }
@@ -50,46 +119,62 @@ def fit_plugs(problem: Problem, plugs: Vector) -> dict[str, PlugFit]:
         try:
             fits[name] = PlugFit(name, k, count, least_squares(Problem(PLUG_CURVE, values, fixed, linear=False)))
         except FitError as error:
-            fits[name] = PlugFit(name, k, count, None, str(error))
+            fits[name] = PlugFit(name, k, count, None, error.note)
     return fits
 
 
-def plug_warnings(fits: list[PlugFit]) -> list[str]:
-    warnings = [f"plug {fit.name} has no curve of its own: {fit.failure}" for fit in fits if fit.failure]
-    warnings += [f"plug {fit.name}: {text}" for fit in fits if fit.solution for text in fit.solution.warnings]
+def plug_notes(fits: list[PlugFit]) -> list[Note]:
+    notes = [
+        warning("plug-not-fitted", f"plug {fit.name} has no curve of its own: ", fit.failure, plug=fit.name)
+        for fit in fits
+        if fit.failure
+    ]
+    solutions = {fit.name: fit.solution for fit in fits if fit.solution}
+    for plug, solution in solutions.items():
+        # The trends do not rest on a plug's curve that got stuck, so that is not serious.
+        notes += [replace(note, level=WARNING).within(f"plug {plug}: ", plug=plug) for note in solution.notes]
     for name in PLUG_CURVE.names:
-        bound = {fit.name: fit.solution.params[name] for fit in fits if fit.solution and name in fit.solution.at_bound}
+        bound = {plug: solution.params[name] for plug, solution in solutions.items() if name in solution.at_bound}
         if bound:
             limits = " or ".join(f"{value:g}" for value in set(bound.values()))
-            warnings.append(
+            text = (
                 f"{name} is at its bound {limits}, and has no error, in the own curve of "
                 f"{counted(len(bound), 'plug')}: {listing(bound)}"
             )
-    return warnings
+            notes.append(warning("plug-at-bound", text, parameter=name, plugs=list(bound)))
+    return notes
+
+
+def _trends(fits: list[PlugFit]) -> list[tuple[Vector, dict[str, Vector]]]:
+    """For each parameter of a plug's curve: its value in each plug, and the terms of its trend."""
+    curves = [(fit.k, fit.solution.params) for fit in fits if fit.solution and not fit.solution.notes]
+    log_k, one = np.log10([k for k, _ in curves]), np.ones(len(curves))
+    return [
+        (np.log10([params["pe"] for _, params in curves]), {"pe_a": one, "pe_b": log_k}),
+        (np.array([params["swirr"] for _, params in curves]), {"swirr_a": one, "swirr_b": log_k}),
+        (np.array([params["lam"] for _, params in curves]), {"lam": one}),
+    ]
 
 
 def two_step(problem: Problem, fits: list[PlugFit]) -> Solution:
     """The three regressions share their plugs, so their errors are correlated; the covariance keeps that."""
-    curves = [(fit.k, fit.solution.params) for fit in fits if fit.solution and not fit.solution.warnings]
-    log_k, one = np.log10([k for k, _ in curves]), np.ones(len(curves))
-    trends = (
-        (np.log10([params["pe"] for _, params in curves]), {"pe_a": one, "pe_b": log_k}),
-        (np.array([params["swirr"] for _, params in curves]), {"swirr_a": one, "swirr_b": log_k}),
-        (np.array([params["lam"] for _, params in curves]), {"lam": one}),
-    )
     params, inverses, scatters = dict(problem.fixed), [], []
-    for response, terms in trends:
+    for response, terms in _trends(fits):
+        count = len(response)
         free = [name for name in terms if name not in problem.fixed]
-        if len(curves) < max(len(free), 1):
-            raise FitError(f"{counted(len(curves), 'plug')} with a curve cannot give a trend with K")
+        if count < max(len(free), 1):
+            raise FitError(
+                f"{counted(count, 'plug')} with a curve cannot give a trend with K", code="too-few-plugs", plugs=count
+            )
         if free:
             rest = response - sum(problem.fixed.get(name, 0) * term for name, term in terms.items())
             design = np.column_stack([terms[name] for name in free])
             inverse = pseudo_inverse(design, free)
             params |= dict(zip(free, (inverse @ rest).tolist(), strict=True))
-            dof = len(curves) - len(free)
+            dof = count - len(free)
             inverses.append(inverse)
-            scatters += [(rest - design @ inverse @ rest) / np.sqrt(dof) if dof else one * np.nan] * len(free)
+            misfit = (rest - design @ inverse @ rest) / np.sqrt(dof) if dof else np.full(count, np.nan)
+            scatters += [misfit for _ in free]
     stacked, scatter = np.vstack(inverses), np.array(scatters)
     covariance = (stacked @ stacked.T) * (scatter @ scatter.T)
     params = {name: params[name] for name in problem.model.names}

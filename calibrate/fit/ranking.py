@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from calibrate.fit import scores
+from calibrate.fit.fitters import GROUP_FITS
 from calibrate.fit.fitting import FitOptions, make_recipe, screen
-from calibrate.fit.group_fit import GroupFit
+from calibrate.fit.recipe import Recipe
 from calibrate.prepare.samples import Samples
-from transforms.arrays import Values
+from transforms.arrays import Values, Vector
 from transforms.errors import InputError
 from transforms.kinds import natures
 from transforms.kinds.model import Kind, Model
@@ -34,28 +35,42 @@ class Candidate:
 def held_out_scores(candidates: Sequence[Candidate]) -> list[dict[str, Any]]:
     """Each candidate's score on the rows that all of them can use, in the same folds and on one scale."""
     if len({candidate.model.target for candidate in candidates}) > 1:
-        raise InputError("only transforms that predict the same quantity can be ranked together")
+        raise InputError(
+            "only transforms that predict the same quantity can be ranked together", code="different-targets"
+        )
     if not all(candidate.kind.can(natures.SCORE) for candidate in candidates):
-        raise InputError("a classifier is not ranked; its fit gives its held-out accuracy")
+        raise InputError("a classifier is not ranked; its fit gives its held-out accuracy", code="cannot-be-ranked")
     recipes, usable = [], []
     for candidate in candidates:
         samples = replace(candidate.samples, labels=dict(candidate.samples.labels))
-        recipes.append(make_recipe(candidate.kind, candidate.model, samples, candidate.options))
+        fitter = GROUP_FITS[candidate.kind.nature]
+        recipes.append(make_recipe(candidate.kind, candidate.model, samples, candidate.options, fitter))
         screen(samples, recipes[-1], None)
         usable += [samples.used, *map(np.isfinite, candidate.scored_on.values())]
     common = np.all(usable, axis=0)
     if not common.any():
-        raise InputError("no row has the inputs of every candidate, so they cannot be compared on the same samples")
-    found = []
-    for candidate, recipe in zip(candidates, recipes, strict=True):
-        scored_on = {name: values[common] for name, values in candidate.scored_on.items()}
-        try:
-            group = GroupFit(recipe, candidate.samples.take(common))
-            score = group.held_out(group.solution().params, scored_on, in_target=True)
-            failures = [fold["failure"] for fold in (score or {}).get("folds", ()) if "failure" in fold]
-        except InputError as error:
-            score, failures = None, [str(error)]
-        if not score or failures:
-            score = {**scores.score(np.array([])), "failure": failures[0] if failures else "too few samples"}
-        found.append({**score, "method": recipe.method})
-    return found
+        raise InputError(
+            "no row has the inputs of every candidate, so they cannot be compared on the same samples",
+            code="no-common-rows",
+        )
+    return [
+        _held_out_score(candidate, recipe, common) | {"method": recipe.method}
+        for candidate, recipe in zip(candidates, recipes, strict=True)
+    ]
+
+
+def _held_out_score(candidate: Candidate, recipe: Recipe, rows: Vector) -> dict[str, Any]:
+    scored_on = {name: values[rows] for name, values in candidate.scored_on.items()}
+    try:
+        group = GROUP_FITS[candidate.kind.nature](recipe, candidate.samples.take(rows))
+        score = group.held_out(group.solution().params, scored_on, in_target=True)
+    except InputError as error:
+        return _no_score(str(error))
+    if not score:
+        return _no_score("too few samples")
+    failures = [fold["failure"] for fold in score["folds"] if "failure" in fold]
+    return _no_score(failures[0]) if failures else score
+
+
+def _no_score(failure: str) -> dict[str, Any]:
+    return {**scores.score(np.array([])), "failure": failure}

@@ -1,6 +1,6 @@
 """Least squares for any Model: directly where it is linear, with lmfit where it is not."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from transforms.arrays import Values, Vector
 from transforms.errors import InputError, counted
 from transforms.kinds.model import Model
+from transforms.notes import Note, option, serious
 
 SINGULAR = 1e-9  # smallest singular value of the column-scaled design that still tells parameters apart
 
@@ -67,23 +68,37 @@ class Solution:
     influence: Vector
     rmse: float
     at_bound: tuple[str, ...] = ()
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)  # why it has no errors
+
+    def status(self, name: str, fixed: Collection[str]) -> str:
+        if name in fixed:
+            return "fixed"
+        return "at-bound" if name in self.at_bound else "fitted"
 
 
 def pseudo_inverse(design: Vector, names: list[str]) -> Vector:
     """(X'X)⁻¹X', or a FitError that names the parameters which the samples cannot tell apart."""
     norms = np.linalg.norm(design, axis=0)
     if not np.isfinite(norms).all():
-        raise FitError("the equation overflows on these samples; check their units")
+        raise FitError("the equation overflows on these samples; check their units", code="overflow")
     if (norms == 0).any():
-        idle = " and ".join(name for name, norm in zip(names, norms, strict=True) if norm == 0)
-        raise FitError(f"these samples do not bear on {idle}. Use a simpler form, or --fix")
+        idle = [name for name, norm in zip(names, norms, strict=True) if norm == 0]
+        raise FitError(
+            f"these samples do not bear on {' and '.join(idle)}. Use a simpler form, or ",
+            option("fix"),
+            code="idle-parameter",
+            parameters=idle,
+        )
     left, singular, right = np.linalg.svd(design / norms, full_matrices=False)
     if singular[-1] < SINGULAR * singular[0]:
-        tangled = " and ".join(name for name, share in zip(names, right[-1], strict=True) if abs(share) > 0.05)
+        tangled = [name for name, share in zip(names, right[-1], strict=True) if abs(share) > 0.05]
         raise FitError(
-            f"{tangled} cannot be told apart (not identifiable): the samples do not vary enough. "
-            "Hold one with --fix, or add samples over a wider range"
+            f"{' and '.join(tangled)} cannot be told apart (not identifiable): the samples do not vary enough. "
+            "Hold one with ",
+            option("fix"),
+            ", or add samples over a wider range",
+            code="not-identifiable",
+            parameters=tangled,
         )
     return np.asarray((right.T / singular) @ left.T / norms[:, None])
 
@@ -91,14 +106,19 @@ def pseudo_inverse(design: Vector, names: list[str]) -> Vector:
 def least_squares(problem: Problem, weights: Vector | None = None) -> Solution:
     count, free = len(problem.response), problem.free
     if count < len(free):
-        raise FitError(f"{counted(count, 'sample')} cannot determine {counted(len(free), 'parameter')}")
+        raise FitError(
+            f"{counted(count, 'sample')} cannot determine {counted(len(free), 'parameter')}",
+            code="too-few-samples",
+            rows=count,
+            parameters=free,
+        )
     root = np.ones(count) if weights is None else np.sqrt(weights / weights.mean())
-    warnings: list[str] = []
+    notes: list[Note] = []
     if problem.linear:
         design, response = problem.linear_design()
         params = problem.from_coordinates(pseudo_inverse(design * root[:, None], free) @ (response * root))
     else:
-        params, warnings = _minimise(problem, root)
+        params, notes = _minimise(problem, root)
     residuals = problem.residuals(params)
     design = problem.model.jacobian(problem.values, params, free) * root[:, None]
     # A parameter at its bound is in effect fixed there: it has no error and takes no degree of freedom.
@@ -109,11 +129,11 @@ def least_squares(problem: Problem, weights: Vector | None = None) -> Solution:
         inverse[inside] = pseudo_inverse(design[:, inside], [free[column] for column in inside])
     dof = count - len(inside) if count > len(free) else 0
     covariance = None
-    if dof and not warnings:
+    if dof and not notes:
         covariance = inverse @ inverse.T * np.sum((residuals * root) ** 2) / dof
     rmse = float(np.sqrt(np.sum(residuals**2) / dof)) if dof else np.nan
     influence = inverse.T * (residuals * root)[:, None]
-    return Solution(params, residuals, design, covariance, influence, rmse, at_bound, warnings)
+    return Solution(params, residuals, design, covariance, influence, rmse, at_bound, notes)
 
 
 def _at_bound(problem: Problem, params: Values) -> tuple[str, ...]:
@@ -121,7 +141,7 @@ def _at_bound(problem: Problem, params: Values) -> tuple[str, ...]:
     return tuple(entry.name for entry in bounded if params[entry.name] in (entry.low, entry.high))
 
 
-def _minimise(problem: Problem, root: Vector) -> tuple[dict[str, float], list[str]]:
+def _minimise(problem: Problem, root: Vector) -> tuple[dict[str, float], list[Note]]:
     import lmfit
 
     model, free = problem.model, problem.free
@@ -150,7 +170,7 @@ def _minimise(problem: Problem, root: Vector) -> tuple[dict[str, float], list[st
                 jac=lambda p, **_: slopes(vector(p)), x_scale="jac", ftol=1e-13, xtol=1e-13, gtol=1e-13, max_nfev=400
             )
         theta = vector(result.params)
-        theta = np.where(theta - low < 1e-6, low, np.where(high - theta < 1e-6, high, theta))
+        theta = np.select([theta - low < 1e-6, high - theta < 1e-6], [low, high], theta)
         # lmfit reports success when it is stuck, so look for a better point along the Gauss-Newton step.
         inside = (theta > low) & (theta < high)
         step = np.linalg.lstsq(slopes(theta) * inside, -misfit(theta), rcond=None)[0]
@@ -161,7 +181,8 @@ def _minimise(problem: Problem, root: Vector) -> tuple[dict[str, float], list[st
                 return problem.from_coordinates(theta), []
             break
         theta = better
-    return problem.from_coordinates(theta), ["the fit is stuck short of a minimum, so it has no errors; try --fix"]
+    stuck = serious("fit-stuck", "the fit is stuck short of a minimum, so it has no errors; try ", option("fix"))
+    return problem.from_coordinates(theta), [stuck]
 
 
 def first_guess(problem: Problem) -> Mapping[str, float]:

@@ -10,6 +10,7 @@ from transforms.arrays import Array, Vector, distinct
 from transforms.equations import laboratory
 from transforms.errors import InputError
 from transforms.expression import Expression
+from transforms.notes import column
 from transforms.record import Transform
 from transforms.roles import FLUID_SYSTEMS, role
 
@@ -54,12 +55,23 @@ def _through(transform: Transform, name: str, lookup: Callable[[str], Array]) ->
         inputs = {key: values if key == model.reference else lookup(key) for key in model.inputs}
         return model.predict(inputs, transform.group().values)
     if len(model.inputs) != 1 or len(transform.groups) != 1:
-        raise InputError(f"{transform.ref} cannot correct {name}: that takes one x, and no groups")
+        raise InputError(
+            f"{transform.ref} cannot correct {name}: that takes one x, and no groups",
+            code="cannot-correct",
+            ref=transform.ref,
+            role=name,
+        )
     sizes = []
     for side in (model.inputs[0], model.target):
         unit = transform.units[side]
         if units.is_blank(unit) and not units.DIMENSIONS[dimension].usual:
-            raise InputError(f"{transform.ref} has no unit for {side}. Fit it again with --col {side}=COLUMN:UNIT")
+            raise InputError(
+                f"{transform.ref} has no unit for {side}. Fit it again with ",
+                column(side, "COLUMN:UNIT"),
+                code="correction-lacks-unit",
+                ref=transform.ref,
+                role=side,
+            )
         sizes.append(1.0 if units.is_blank(unit) else units.factor(unit, dimension))
     return model.predict({model.inputs[0]: values / sizes[0]}, transform.group().values) * sizes[1]
 
@@ -83,7 +95,7 @@ def correct(text: str, data: Measurements, pressure: str, stored: Callable[[str]
             share = laboratory.free_pore_share(data["qv"], data["salinity"])
             data["pc"], data["sw"] = laboratory.reduced_pore_space(data["pc"], data["sw"], share)
         else:
-            raise InputError(f"unknown correction '{text}'. Known: {FORMS}")
+            raise InputError(f"unknown correction '{text}'. Known: {FORMS}", code="unknown-correction", given=text)
     return text
 
 
@@ -94,7 +106,11 @@ def _convert_fluids(data: Measurements, pressure: str, fluids: str) -> None:
         quantity = units.parse_quantity(fluids)
         tension = quantity.value * units.factor(quantity.unit or "mN/m", "tension")
     else:
-        raise InputError(f"unknown fluids '{fluids}'. Give σ cos θ, as in 26mN/m, or one of {', '.join(FLUID_SYSTEMS)}")
+        raise InputError(
+            f"unknown fluids '{fluids}'. Give σ cos θ, as in 26mN/m, or one of {', '.join(FLUID_SYSTEMS)}",
+            code="unknown-fluids",
+            given=fluids,
+        )
     data[pressure] = data[pressure] * tension / data["tension"]
     data["tension"] = np.full(data.plugs.shape, tension)
 
@@ -102,7 +118,12 @@ def _convert_fluids(data: Measurements, pressure: str, fluids: str) -> None:
 def _remove_closure(data: Measurements) -> None:
     pc, sw, closure = data["pc"], data["sw"], data["closure"]
     if not any(data.plugs):
-        raise InputError("the closure correction needs to know each point's plug. Name it with --col plug=COLUMN")
+        raise InputError(
+            "the closure correction needs to know each point's plug. Name it with ",
+            column("plug"),
+            code="no-plug-column",
+            role="plug",
+        )
     corrected = np.full(len(sw), np.nan)
     for plug in distinct(data.plugs):
         rows = np.flatnonzero((data.plugs == plug) & np.isfinite(pc + sw))
@@ -126,7 +147,12 @@ def at_lowest_stress(values: Vector, stress: Vector, plugs: Vector) -> Vector:
 def once_for_each_plug(values: Vector, plugs: Vector, unnamed_too: bool = False) -> Vector:
     """A value that a sheet gives on one of a plug's rows holds for all of them."""
     found = values.copy()
-    for plug in distinct(plugs) + [""] * unnamed_too if np.isnan(values).any() else ():
+    if not np.isnan(values).any():
+        return found
+    names = distinct(plugs)
+    if unnamed_too:
+        names.append("")
+    for plug in names:
         if len(known := np.unique(values[(plugs == plug) & np.isfinite(values)])) == 1:
             found[plugs == plug] = known[0]
     return found

@@ -24,6 +24,18 @@ NEAR = 0.5  # m
 LEAST_CERTAINTY = 0.95  # that the true shift is NEAR the best one
 MOST_OVERLAP = 1.0  # m; each of two neighbouring shifts may be off by NEAR
 _MEMORIES = np.array([0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.93, 0.98])[:, None]  # correlations from one plug to the next
+# These words are stored among a version's preparation steps, so none may change.
+_REASONS = {
+    "matched": "",
+    "manual": "given by the user",
+    "no-shift-given": "no shift is given",
+    "too-few-plugs": f"fewer than {FEWEST_PLUGS} plugs",
+    "log-missing": "the log has no readings along too much of it",
+    "could-be-chance": "the resemblance could be chance",
+    "ambiguous": "other shifts fit nearly as well",
+    "edge-of-search": "the best shift is at the edge of the search",
+    "runs-into-neighbour": "its best shift would run into core {core}",
+}
 
 
 @dataclass(frozen=True)
@@ -37,12 +49,16 @@ class Run:
     shift: float = 0.0
     accepted: bool = False
     manual: bool = False
-    reason: str = ""
+    reason: str = ""  # `outcome` in words; none for a run that was matched
     r_before: float = np.nan
     r_after: float = np.nan
     best_shift: float = np.nan
     evidence: float = np.nan  # log10 of the Bayes factor
     certainty: float = np.nan
+    outcome: str = ""  # a stable code: a key of _REASONS
+
+    def concluded(self, outcome: str, **facts: str) -> "Run":
+        return replace(self, outcome=outcome, reason=_REASONS[outcome].format(**facts))
 
 
 @dataclass(frozen=True)
@@ -59,13 +75,13 @@ def match_runs(
     found = []
     for name in distinct(runs[np.isfinite(depth)]):
         rows = np.flatnonzero((runs == name) & np.isfinite(depth))
-        run = Run(name, float(depth[rows].min()), float(depth[rows].max()), len(rows), reason="no shift is given")
+        run = Run(name, float(depth[rows].min()), float(depth[rows].max()), len(rows)).concluded("no-shift-given")
         rows = rows[np.isfinite(values[rows])]
         rows = rows[np.argsort(depth[rows], kind="stable")]
         if log:
             run = _judged(replace(run, plugs=len(rows)), depth[rows], values[rows], log, window)
         if name in manual:
-            run = replace(run, shift=manual[name], accepted=True, manual=True, reason="given by the user")
+            run = replace(run, shift=manual[name], accepted=True, manual=True).concluded("manual")
         found.append((run, rows))
     found.sort(key=lambda entry: entry[0].top)
     ordered = _kept_in_order([run for run, _ in found])
@@ -86,13 +102,13 @@ def _r(depth: Vector, values: Vector, log: Log | None) -> float:
 
 def _judged(run: Run, depth: Vector, values: Vector, log: Log, window: float) -> Run:
     if len(depth) < FEWEST_PLUGS:
-        return replace(run, reason=f"fewer than {FEWEST_PLUGS} plugs")
+        return run.concluded("too-few-plugs")
     reach = max(1, round(window / STEP))
     shifts = np.arange(-reach, reach + 1) * STEP
     sampled = log_at((depth + shifts[:, None]).ravel(), log.depth, log.values).reshape(len(shifts), -1)
     covered = np.isfinite(sampled).mean(axis=1) >= LEAST_COVER
     if not covered[reach]:
-        return replace(run, reason="the log has no readings along too much of it")
+        return run.concluded("log-missing")
     prior = np.exp(-np.abs(shifts) / USUAL_SHIFT)
     weights = np.log(prior / prior.sum())
     weights[covered] += _evidence(values.astype(float).tobytes(), sampled[covered].tobytes(), log.sign)
@@ -101,12 +117,12 @@ def _judged(run: Run, depth: Vector, values: Vector, log: Log, window: float) ->
     certainty = float(np.exp(weights - total)[np.abs(shifts - shift) <= NEAR + 1e-9].sum())
     run = replace(run, best_shift=shift, evidence=float(total / np.log(10)), certainty=certainty)
     if total < np.log(LEAST_EVIDENCE):
-        return replace(run, reason="the resemblance could be chance")
+        return run.concluded("could-be-chance")
     if certainty < LEAST_CERTAINTY:
-        return replace(run, reason="other shifts fit nearly as well")
+        return run.concluded("ambiguous")
     if best in (0, len(shifts) - 1) or not covered[best - 1 : best + 2].all():
-        return replace(run, reason="the best shift is at the edge of the search")
-    return replace(run, shift=shift, accepted=True, reason="")
+        return run.concluded("edge-of-search")
+    return replace(run, shift=shift, accepted=True).concluded("matched")
 
 
 @lru_cache(maxsize=64)
@@ -163,8 +179,8 @@ def _kept_in_order(runs: list[Run]) -> list[Run]:
         if not clashes:
             return runs
         weaker, stronger = sorted(clashes[0], key=lambda place: (runs[place].manual, runs[place].evidence))
-        reason = f"its best shift would run into core {runs[stronger].core}"
-        runs[weaker] = replace(runs[weaker], shift=0.0, accepted=False, reason=reason)
+        put_back = replace(runs[weaker], shift=0.0, accepted=False)
+        runs[weaker] = put_back.concluded("runs-into-neighbour", core=runs[stronger].core)
 
 
 def overlap(upper: Run, lower: Run) -> float:

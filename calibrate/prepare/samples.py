@@ -41,10 +41,8 @@ class Samples:
     @property
     def plugs(self) -> Vector:
         """Plug names made unique, since two wells or files may each have a plug 1."""
-        plug, owner = (
-            self.labels["plug"],
-            np.where(self.labels["well"] != "", self.labels["well"], self.labels["source"]),
-        )
+        plug = self.labels["plug"]
+        owner = np.where(self.labels["well"] != "", self.labels["well"], self.labels["source"])
         return np.where(plug != "", owner + ": " + plug, "") if len(set(owner.tolist())) > 1 else plug
 
     def leave_out(self, rows: Vector, reason: Entry) -> None:

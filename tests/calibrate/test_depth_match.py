@@ -50,6 +50,7 @@ def test_runs_are_kept_in_order():
     core = np.interp(plugs + np.where(labels == "1", 3, -3), DEPTH, rock)
     upper, lower = match_runs(labels, plugs, core, Log(DEPTH, rock, 1), {})
     assert (upper.shift, lower.shift, lower.reason) == (3, 0, "its best shift would run into core 1")
+    assert lower.outcome == "runs-into-neighbour"
     upper, lower = match_runs(labels, plugs, core, Log(DEPTH, rock, 1), {"2": -3})
     assert (upper.accepted, lower.shift) == (False, -3)
 

@@ -1,0 +1,162 @@
+"""The errors of one group's parameters, by the method that suits the way in which its samples depend on each other."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from calibrate.fit import dependence
+from calibrate.fit.recipe import Recipe
+from calibrate.fit.solver import FitError, Problem, Solution
+from calibrate.prepare.samples import Samples
+from transforms.arrays import Values, Vector
+from transforms.errors import counted
+from transforms.kinds.model import Model
+from transforms.notes import Note, option, warning
+from transforms.record import Estimate
+from transforms.uncertainty.bands import t_multiplier
+
+MOST_REFITS = 60  # plugs; with more, the sandwich is as good as the jackknife
+
+Solve: TypeAlias = Callable[[Vector, Vector, Values | None], Solution]  # from rows, each one's plug, and a start
+Along: TypeAlias = tuple[Vector, dependence.DepthCorrelation]  # the samples' positions, and how they correlate
+
+
+class StandardErrors:
+    """What it finds on the way is left in `notes` and `details`."""
+
+    def __init__(self, recipe: Recipe, samples: Samples, problem: Problem, solution: Solution, solve: Solve) -> None:
+        self.recipe, self.samples, self.problem = recipe, samples, problem
+        self.solution, self.solve = solution, solve
+        self.plugs = samples.plugs
+        self.notes: list[Note] = []
+        self.details: dict[str, Any] = {}
+
+    def covariance(self, plain_dof: int, is_settled: bool) -> tuple[Vector | None, float]:
+        """With its degrees of freedom. `plain_dof` are those of the solution's own covariance.
+
+        That covariance `is_settled` if it already allows for the dependence between samples.
+        """
+        along = self._along_depth()
+        if self.solution.covariance is None:
+            if not self.solution.notes:
+                lack = "there are no degrees of freedom left, so the fit has no errors; add samples or "
+                self.notes.append(warning("no-degrees-of-freedom", lack, option("fix")))
+            return None, np.nan
+        clusters = dependence.depth_blocks(*along) if along else self._plug_clusters()
+        cluster_count = int(clusters.max()) + 1
+        try:
+            if self.recipe.bootstrap:
+                return self._bootstrap(clusters), max(1, min(cluster_count - 1, plain_dof))
+            if along and (self.recipe.kind.is_local or self.recipe.dependence == "curve"):
+                modelled = dependence.modelled(self.solution, self.problem.free, *along)
+                return modelled, _scatter_dof(cluster_count, plain_dof, along)
+            if is_settled or (cluster_count == len(self.samples) and not along):
+                return self.solution.covariance, plain_dof
+            return self._clustered(clusters, plain_dof, along)
+        except FitError as error:
+            way_out = option("errors", "independent")
+            self.notes.append(
+                warning("no-errors", error, ", so the fit has no errors; ", way_out, " gives optimistic ones")
+            )
+            return None, np.nan
+
+    @cached_property
+    def _has_depth(self) -> bool:
+        """The points of a single plug follow each other in their rows, whatever its depth."""
+        return self.recipe.dependence != "curve" and bool(np.isfinite(self.samples.values.get("depth", np.nan)).all())
+
+    def _along_depth(self) -> Along | None:
+        """None unless the errors are to allow for it. It is measured on independent samples too, to warn of it."""
+        count = len(self.samples)
+        is_worth_a_look = self._has_depth and count >= 30 and self.recipe.dependence == "independent"
+        if not (self.recipe.is_serial or is_worth_a_look):
+            return None
+        depth = self.samples.values["depth"] if self._has_depth else np.arange(count)
+        position = dependence.along_hole(self.samples.labels["well"], depth)
+        correlation = dependence.depth_correlation(self.solution.residuals, self.solution.design, position)
+        if self._has_depth:
+            self.details["depth_correlation"] = correlation
+        if self.recipe.is_serial:
+            return position, correlation
+        if correlation.lag_one > max(0.3, 3 / np.sqrt(count)):
+            self.notes.append(
+                warning(
+                    "correlated-residuals",
+                    f"the residuals of neighbouring samples correlate at {correlation.lag_one:.2f}, so these "
+                    "errors are too small for the rock between and beyond them; ",
+                    option("errors", "depth"),
+                    " allows for it",
+                    correlation=correlation.lag_one,
+                )
+            )
+        return None
+
+    def _plug_clusters(self) -> Vector:
+        """Each sample's plug as a number; where plugs do not count, each sample stands alone."""
+        if self.recipe.dependence == "plug":
+            clusters = np.unique(self.plugs.astype(str), return_inverse=True)[1]
+            if clusters.max() > 0:
+                return clusters
+            self.notes.append(
+                warning(
+                    "errors-of-one-plug", "all points are of one plug, so the errors say nothing of how plugs differ"
+                )
+            )
+        return np.arange(len(self.samples))
+
+    def _clustered(self, clusters: Vector, plain_dof: int, along: Along | None) -> tuple[Vector, float]:
+        count, size = int(clusters.max()) + 1, self.solution.design.shape[1]
+        is_curve_through_plugs = self.recipe.model.guess is not None and not along
+        if is_curve_through_plugs and 3 <= count <= size:
+            return self._jackknife(clusters), count - 2
+        if count <= size:
+            raise FitError(f"{counted(count, 'plug')} leave no degrees of freedom", code="too-few-plugs", plugs=count)
+        self.details["clusters"] = count
+        self.details["scatter_dof"] = _scatter_dof(count, plain_dof, along)
+        covariance, dof = dependence.clustered(self.solution, self.problem.free, clusters, along)
+        if is_curve_through_plugs and count <= MOST_REFITS:
+            # The sandwich takes the curve as straight, which near an entry pressure makes it 13% too small.
+            covariance = self._jackknife(clusters)
+        return covariance, dof
+
+    def _jackknife(self, clusters: Vector) -> Vector:
+        return self._of_parameters(dependence.jackknife(lambda rows: self._refit(rows, self.plugs[rows]), clusters))
+
+    def _bootstrap(self, clusters: Vector) -> Vector:
+        draws = dependence.BOOTSTRAP_DRAWS if self.problem.linear else dependence.BOOTSTRAP_DRAWS // 4
+        return self._of_parameters(dependence.bootstrap(self._refit, clusters, self.recipe.seed, draws))
+
+    @cached_property
+    def _is_logarithmic(self) -> Vector:
+        return np.array([self.recipe.model.parameter(name).log for name in self.problem.free])
+
+    def _refit(self, rows: Vector, plugs: Vector) -> Vector:
+        """The free parameters that these rows give, with positive factors as their logarithms."""
+        params = self.solve(rows, plugs, self.solution.params).params
+        found = np.array([params[name] for name in self.problem.free])
+        return np.log(found, where=self._is_logarithmic, out=found)
+
+    def _of_parameters(self, covariance_of_refits: Vector) -> Vector:
+        scales = self.problem.scales(self.solution.params)
+        return np.asarray(covariance_of_refits * np.outer(scales, scales))
+
+
+def _scatter_dof(clusters: int, most: int, along: Along | None) -> float:
+    if not along or not along[1].length:
+        return min(clusters - 1, most)
+    position, correlation = along
+    kept = np.mean(np.exp(-2 * np.diff(np.sort(position)) / correlation.length))
+    return float(max(2, most / (1 + 2 * correlation.share**2 * kept / max(1 - kept, 1e-9))))
+
+
+def with_interval(model: Model, name: str, estimate: Estimate, dof: float) -> Estimate:
+    """Adds the 95% confidence interval, which for a positive factor is symmetric in its logarithm."""
+    if np.isnan(estimate.stderr):
+        return estimate
+    reach = np.array([-1, 1]) * t_multiplier(0.95, dof) * estimate.stderr
+    with np.errstate(over="ignore"):
+        ends = estimate.value * np.exp(reach / estimate.value) if model.parameter(name).log else estimate.value + reach
+    return replace(estimate, low=float(ends[0]), high=float(ends[1]))
