@@ -5,6 +5,7 @@ scatter, so the correlation r between two versions follows from the weights of t
 error of the change is √(s₁² + s₂² − 2 r s₁ s₂).
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -204,8 +205,9 @@ class Comparison:
             return texts(ALL, len(self.pairing.changed))
         if transform.by in ("zone", "well") and any(labels := self.pairing.labels(transform.by)):
             return labels
-        side = "" if self.old.by == self.new.by else "old" if transform is self.old else "new"
-        return self.pairing.labels("group", side)
+        if self.old.by == self.new.by:
+            return self.pairing.labels("group")
+        return self.pairing.labels("group", "old" if transform is self.old else "new")
 
     @property
     def measured(self) -> Vector:
@@ -237,11 +239,19 @@ def _how_made(transform: Transform) -> dict[str, list[str]]:
     found |= {
         f"column for {name}": entry.get("column") or entry.get("computed") for name, entry in transform.inputs.items()
     }
-    for key, value in transform.options.items():
-        if key in ("settings", "fix"):
-            found |= {f"{'fixed ' * (key == 'fix')}{name}": str(item) for name, item in value.items()}
-        elif key != "unlisted":
-            found[key] = value
+    found |= _each_option(transform.options)
     found["preparation"] = transform.preparation
     found["files"] = [f"{source['file']} ({source['sha256'][:8]})" for source in transform.sources]
     return {key: value if isinstance(value, list) else [str(value)] for key, value in found.items() if value}
+
+
+def _each_option(options: Mapping[str, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in options.items():
+        if key == "settings":
+            found |= {name: str(item) for name, item in value.items()}
+        elif key == "fix":
+            found |= {f"fixed {name}": str(item) for name, item in value.items()}
+        elif key != "unlisted":
+            found[key] = value
+    return found

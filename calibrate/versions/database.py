@@ -5,11 +5,11 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from transforms.errors import InputError, listing
+from transforms.notes import option
 
 STORE_FORMAT = 2
 APPLICATION_ID = 0x43544945  # "CTIE"
@@ -21,11 +21,15 @@ _TABLES = {
     "labels": """id INTEGER PRIMARY KEY, name TEXT NOT NULL, label TEXT NOT NULL, version INTEGER NOT NULL,
         author TEXT NOT NULL, created TEXT NOT NULL, checksum INTEGER NOT NULL,
         FOREIGN KEY (name, version) REFERENCES versions""",
+    "notes": """name TEXT NOT NULL, version INTEGER NOT NULL, records TEXT NOT NULL, checksum INTEGER NOT NULL,
+        PRIMARY KEY (name, version), FOREIGN KEY (name, version) REFERENCES versions""",
 }
+_REQUIRED = ("versions", "labels")  # any other table is made by the first write that needs it
 # INSERT OR REPLACE deletes without firing a delete trigger, so it has one of its own.
 _TAKEN = {
     "versions": "name = NEW.name AND (version = NEW.version OR fingerprint = NEW.fingerprint)",
     "labels": "id = NEW.id",
+    "notes": "name = NEW.name AND version = NEW.version",
 }
 _NOT_THE_FILES_FAULT = {
     sqlite3.SQLITE_FULL: (errno.ENOSPC, "the disk is full"),
@@ -36,8 +40,12 @@ _NOT_THE_FILES_FAULT = {
 
 class Damaged(InputError):
     def __init__(self, path: Path, how: object) -> None:
-        way_out = "Restore a backup, or copy what is intact: coretie verify --salvage NEW.db"
-        super().__init__(f"{path} is damaged ({how}); it is unchanged. {way_out}")
+        super().__init__(
+            f"{path} is damaged ({how}); it is unchanged. Restore a backup, or copy what is intact: coretie verify ",
+            option("salvage", "NEW.db"),
+            code="store-damaged",
+            file=str(path),
+        )
 
 
 def _checksum(row: Sequence[Any]) -> int:
@@ -48,11 +56,34 @@ def insert(db: sqlite3.Connection, table: str, row: Sequence[Any]) -> None:
     try:
         db.execute(f"INSERT INTO {table} VALUES ({'?, ' * len(row)}?)", (*row, _checksum(row)))
     except UnicodeEncodeError:
-        raise InputError("a name or a note holds bytes that are not text") from None
+        raise InputError("a name or a note holds bytes that are not text", code="not-text") from None
 
 
 def is_intact(row: Sequence[Any]) -> bool:
     return bool(_checksum(row[:-1]) == row[-1])
+
+
+def has_table(db: sqlite3.Connection, table: str) -> bool:
+    return bool(db.execute(f"PRAGMA table_info({table})").fetchall())
+
+
+def create_table(db: sqlite3.Connection, table: str) -> None:
+    """One to which rows can only be added."""
+    db.execute(f"CREATE TABLE {table} ({_TABLES[table]})")
+    is_taken = f"WHEN EXISTS (SELECT 1 FROM {table} WHERE {_TAKEN[table]})"
+    for action, when in (("update", ""), ("delete", ""), ("insert", is_taken)):
+        db.execute(
+            f"CREATE TRIGGER guard_{action}_of_{table} BEFORE {action} ON {table} {when} "
+            "BEGIN SELECT RAISE(ABORT, 'history is immutable'); END"
+        )
+
+
+def _changed_rows(db: sqlite3.Connection) -> list[str]:
+    faults = [f"{row[0]}@{row[1]}" for row in db.execute("SELECT * FROM versions") if not is_intact(row)]
+    faults += [f"{row[1]}@{row[2]}" for row in db.execute("SELECT * FROM labels") if not is_intact(row)]
+    if has_table(db, "notes"):
+        faults += [f"a note of {row[0]}@{row[1]}" for row in db.execute("SELECT * FROM notes") if not is_intact(row)]
+    return faults
 
 
 class Database:
@@ -73,7 +104,8 @@ class Database:
                     self._bring_up_to_date(db, found, in_place=True)
                     yield db
                     db.execute("COMMIT")
-                    self._checked = self._state() if write else self._checked
+                    if write:
+                        self._checked = self._state()
                     return
                 with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
                     if found:
@@ -85,9 +117,9 @@ class Database:
 
     def _connect(self, write: bool) -> sqlite3.Connection:
         if self.path.is_dir():
-            raise InputError(f"{self.path} is a folder, not a store")
+            raise self._refusal("not-a-store", "is a folder, not a store")
         if self.path.is_file() and self.path.stat().st_size == 1:  # which SQLite would take for empty, and overwrite
-            raise InputError(f"{self.path} is not a coretie store; it is unchanged")
+            raise self._refusal("not-a-store", "is not a coretie store; it is unchanged")
         if write:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         # The whole path, so that no file's name is taken for one of SQLite's special ones.
@@ -102,15 +134,20 @@ class Database:
             raise
         return db
 
+    def _refusal(self, code: str, problem: str) -> InputError:
+        return InputError(f"{self.path} {problem}", code=code, file=str(self.path))
+
     def _explained(self, error: Exception) -> Exception:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in _NOT_THE_FILES_FAULT:
             number, cause = _NOT_THE_FILES_FAULT[code]
             return OSError(number, f"{self.path}: {cause}. Nothing was saved, and what it held is safe")
         if code == sqlite3.SQLITE_NOTADB:
-            return InputError(f"{self.path} is not a coretie store, or its start is damaged; it is unchanged")
+            return self._refusal("not-a-store", "is not a coretie store, or its start is damaged; it is unchanged")
         if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
-            return InputError(f"{self.path} cannot be opened or written ({error}); check its and its folder's rights")
+            return self._refusal(
+                "store-not-accessible", f"cannot be opened or written ({error}); check its and its folder's rights"
+            )
         return Damaged(self.path, str(error)[:200])
 
     def _format(self, db: sqlite3.Connection) -> int:
@@ -119,9 +156,11 @@ class Database:
         if not (application or found or db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]):
             return 0
         if application != APPLICATION_ID:
-            raise InputError(f"{self.path} is a database, but not a coretie store; it is unchanged")
+            raise self._refusal("not-a-store", "is a database, but not a coretie store; it is unchanged")
         if found > STORE_FORMAT:
-            raise InputError(f"{self.path} has format {found}, from a newer coretie; it is unchanged. Upgrade coretie")
+            raise self._refusal(
+                "newer-format", f"has format {found}, from a newer coretie; it is unchanged. Upgrade coretie"
+            )
         if found < 1:
             raise Damaged(self.path, "it states no format")
         return int(found)
@@ -136,11 +175,8 @@ class Database:
             return
         if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
             raise Damaged(self.path, verdict.splitlines()[-1])
-        if found > 1:
-            faults = [f"{row[0]}@{row[1]}" for row in db.execute("SELECT * FROM versions") if not is_intact(row)]
-            faults += [f"{row[1]}@{row[2]}" for row in db.execute("SELECT * FROM labels") if not is_intact(row)]
-            if faults:
-                raise Damaged(self.path, f"{listing(faults, 5)} differs from what was saved")
+        if found > 1 and (faults := _changed_rows(db)):
+            raise Damaged(self.path, f"{listing(faults, 5)} differs from what was saved")
         self._checked = state
 
     def _bring_up_to_date(self, db: sqlite3.Connection, found: int, in_place: bool) -> None:
@@ -149,26 +185,24 @@ class Database:
         if found and in_place:
             self._back_up(found)
         rows = {}
-        for table in _TABLES if found else ():  # format 1 lacks only the checksums
-            rows[table] = db.execute(f"SELECT * FROM {table}").fetchall()
-            db.execute(f"DROP TABLE {table}")
-        for table, columns in _TABLES.items():
-            db.execute(f"CREATE TABLE {table} ({columns})")
+        if found:  # format 1, which lacks only the checksums
+            for table in _REQUIRED:
+                rows[table] = db.execute(f"SELECT * FROM {table}").fetchall()
+                db.execute(f"DROP TABLE {table}")
+        for table in _REQUIRED:
+            create_table(db, table)
             for row in rows.get(table, ()):
                 insert(db, table, row)
-            is_taken = f"WHEN EXISTS (SELECT 1 FROM {table} WHERE {_TAKEN[table]})"
-            for action, when in (("update", ""), ("delete", ""), ("insert", is_taken)):
-                db.execute(
-                    f"CREATE TRIGGER guard_{action}_of_{table} BEFORE {action} ON {table} {when} "
-                    "BEGIN SELECT RAISE(ABORT, 'history is immutable'); END"
-                )
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {STORE_FORMAT}")
 
     def _back_up(self, found: int) -> None:
         """Through SQLite, since closing any other handle to the file would drop this process's locks on it."""
-        names = (f"{self.path.name}.format{found}{f'-{number}' * (number > 1)}.bak" for number in count(1))
-        backup = next(path for path in map(self.path.with_name, names) if not path.exists())
+        stem = f"{self.path.name}.format{found}"
+        backup, number = self.path.with_name(f"{stem}.bak"), 1
+        while backup.exists():
+            number += 1
+            backup = self.path.with_name(f"{stem}-{number}.bak")
         partial = backup.with_suffix(".part")
         try:
             partial.unlink(missing_ok=True)

@@ -41,11 +41,11 @@ def refit_differences(stored: Transform) -> list[str]:
         return [f"its samples cannot be fitted again: {error}"]
     if set(stored.groups) != set(again.groups):
         return [f"its groups are {listing(stored.groups)}, and on refitting {listing(again.groups)}"]
-    return [
-        f"{name}: " * (len(stored.groups) > 1) + text
-        for name, group in stored.groups.items()
-        for text in _differences(group, again.groups[name])
-    ]
+    found = []
+    for name, group in stored.groups.items():
+        prefix = f"{name}: " if len(stored.groups) > 1 else ""
+        found += [prefix + text for text in _differences(group, again.groups[name])]
+    return found
 
 
 def _differences(stored: Group, again: Group) -> Iterator[str]:

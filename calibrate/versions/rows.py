@@ -1,11 +1,12 @@
-"""Versions and moves of labels as rows of the store, within a transaction."""
+"""Versions, their notes and moves of labels as rows of the store, within a transaction."""
 
 import json
 import sqlite3
 from dataclasses import replace
 from typing import Any
 
-from calibrate.versions.database import insert
+from calibrate.versions.database import create_table, has_table, insert
+from calibrate.versions.stored_notes import note_records, with_notes
 from transforms.errors import InputError
 from transforms.record import Transform
 
@@ -24,13 +25,35 @@ def fingerprints(db: sqlite3.Connection, name: str) -> dict[int, str]:
 def load(db: sqlite3.Connection, name: str, version: int) -> Transform:
     query = "SELECT record, fingerprint FROM versions WHERE name = ? AND version = ?"
     record, fingerprint = db.execute(query, (name, version)).fetchone()
+    ref = f"{name}@{version}"
     try:
-        transform = Transform.from_record(json.loads(record))
+        transform = with_notes(Transform.from_record(json.loads(record)), _note_records(db, name, version))
     except ValueError as error:
-        raise InputError(f"{name}@{version} is from a newer coretie, or damaged ({error})") from error
+        cause = error if isinstance(error, InputError) else str(error)
+        problem = f"{ref} is from a newer coretie, or damaged ("
+        raise InputError(problem, cause, ")", code="version-unreadable", ref=ref) from error
     if transform.fingerprint != fingerprint:
-        raise InputError(f"{name}@{version} is damaged: it differs from what was saved. Restore a backup")
+        problem = f"{ref} is damaged: it differs from what was saved. Restore a backup"
+        raise InputError(problem, code="version-damaged", ref=ref)
     return transform
+
+
+def _note_records(db: sqlite3.Connection, name: str, version: int) -> list[dict[str, Any]]:
+    if not has_table(db, "notes"):
+        return []
+    row = db.execute("SELECT records FROM notes WHERE name = ? AND version = ?", (name, version)).fetchone()
+    return json.loads(row[0]) if row else []
+
+
+def _add_notes(db: sqlite3.Connection, transform: Transform) -> None:
+    if records := note_records(transform.notes):
+        if not has_table(db, "notes"):
+            create_table(db, "notes")
+        insert(db, "notes", (transform.name, transform.version, _as_json(records)))
+
+
+def _as_json(data: object) -> str:
+    return json.dumps(data, separators=(",", ":"), allow_nan=False)
 
 
 def add(db: sqlite3.Connection, transform: Transform, keep_number: bool = False) -> Transform:
@@ -39,17 +62,28 @@ def add(db: sqlite3.Connection, transform: Transform, keep_number: bool = False)
     known = db.execute("SELECT version, kind, fingerprint FROM versions WHERE name = ?", (name,)).fetchall()
     for version, kind, fingerprint in known:
         if fingerprint == transform.fingerprint:
-            return load(db, name, version)
+            stored = load(db, name, version)
+            if not _note_records(db, name, version):
+                # Or else the same fit would lose its serious notes, just because an earlier release saved it first.
+                stored = with_notes(stored, note_records(transform.notes))
+                _add_notes(db, stored)
+            return stored
         if kind != transform.kind:
-            raise InputError(f"'{name}' is a {kind} transform, not a {transform.kind}. Choose another name")
+            raise InputError(
+                f"'{name}' is a {kind} transform, not a {transform.kind}. Choose another name",
+                code="name-has-other-kind",
+                given=name,
+                kind=kind,
+            )
     numbers = [row[0] for row in known]
     if not keep_number:
         transform = replace(transform, version=max(numbers, default=0) + 1, parent=max(numbers, default=None))
     elif transform.version in numbers:
-        raise InputError(f"{transform.ref} exists here with other content")
-    record = json.dumps(transform.to_record(), separators=(",", ":"), allow_nan=False)
+        raise InputError(f"{transform.ref} exists here with other content", code="version-clash", ref=transform.ref)
+    record = _as_json(transform.to_record())
     about = (transform.kind, transform.fingerprint, transform.created, transform.note)
     insert(db, "versions", (name, transform.version, *about, record))
+    _add_notes(db, transform)
     return transform
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from calibrate.versions import rows
 from calibrate.versions.database import Database
 from transforms.errors import InputError, listing, unknown
+from transforms.notes import option
 from transforms.record import Transform
 
 DEFAULT_STORE = "coretie.db"
@@ -20,11 +21,10 @@ DEFAULT_STORE = "coretie.db"
 
 def check_name(name: str, what: str = "name") -> None:
     if not re.fullmatch(r"\w(?:[\w .+-]{0,78}[\w+])?", name) or (what == "label" and name.isdigit()):
-        raise InputError(
-            f"'{name}' cannot be a {what}: use up to 80 letters, digits, spaces and _ . + -, "
-            "starting and ending with a "
-            "letter or digit" + (", and not only digits" if what == "label" else "")
-        )
+        rule = "use up to 80 letters, digits, spaces and _ . + -, starting and ending with a letter or digit"
+        if what == "label":
+            rule += ", and not only digits"
+        raise InputError(f"'{name}' cannot be a {what}: {rule}", code="invalid-name", given=name, what=what)
 
 
 def _stamp() -> dict[str, Any]:
@@ -84,7 +84,13 @@ class Store:
     def _numbers(self, db: sqlite3.Connection, name: str) -> list[int]:
         if name not in (names := rows.names(db)):
             if not self.path.exists():
-                raise InputError(f"there is no '{name}': the store {self.path} does not exist. See --store")
+                raise InputError(
+                    f"there is no '{name}': the store {self.path} does not exist. See ",
+                    option("store"),
+                    code="no-store",
+                    given=name,
+                    file=str(self.path),
+                )
             raise unknown("transform", name, names)
         return list(rows.fingerprints(db, name))
 
@@ -95,7 +101,13 @@ class Store:
             return name, numbers[-1]
         if which.isdecimal():
             if len(which) > 18 or int(which) not in numbers:
-                raise InputError(f"'{name}' has no version {which}; it has {listing(numbers)}")
+                raise InputError(
+                    f"'{name}' has no version {which}; it has {listing(numbers)}",
+                    code="unknown-version",
+                    given=which,
+                    name=name,
+                    versions=numbers,
+                )
             return name, int(which)
         if which not in (labels := rows.labels(db, name)):
             raise unknown("label", which, labels, of=name)

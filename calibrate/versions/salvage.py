@@ -1,0 +1,53 @@
+"""Reads what is still intact in a damaged store."""
+
+import json
+import sqlite3
+from contextlib import suppress
+from typing import Any
+
+from calibrate.versions.database import is_intact
+from calibrate.versions.rows import MOVE_KEYS, Move
+from calibrate.versions.store import Store
+from calibrate.versions.stored_notes import with_notes
+from transforms.errors import InputError
+from transforms.record import Transform
+
+
+def intact_versions(store: Store) -> list[Transform]:
+    """One whose notes are lost keeps their texts."""
+    notes = {(name, version): records for name, version, records, _ in _intact_rows(store, "notes")[0]}
+    transforms = []
+    for name, version, _, fingerprint, _, _, record, _ in _intact_rows(store, "versions")[0]:
+        with suppress(ValueError):
+            transform = Transform.from_record(json.loads(record))
+            with suppress(ValueError):
+                transform = with_notes(transform, json.loads(notes.get((name, version), "[]")))
+            if transform.fingerprint == fingerprint:
+                transforms.append(transform)
+    return transforms
+
+
+def intact_moves(store: Store, transforms: list[Transform]) -> list[Move]:
+    """Of the labels whose whole history is intact, and lies among `transforms`."""
+    found, is_whole = _intact_rows(store, "labels")
+    if not is_whole:  # a move that is lost may have been any label's last
+        return []
+    moves = [dict(zip(MOVE_KEYS, row[1:], strict=False)) for row in found]
+    carried = {(own.name, own.version) for own in transforms}
+    lost = {(move["name"], move["label"]) for move in moves if (move["name"], move["version"]) not in carried}
+    return [move for move in moves if (move["name"], move["label"]) not in lost]
+
+
+def _intact_rows(store: Store, table: str) -> tuple[list[Any], bool]:
+    """And whether they are all of the table. They are read one by one, so that a bad page costs only its own."""
+    found, is_whole = [], False
+    with suppress(InputError), store.database.transaction(check=False) as db:
+        db.text_factory = lambda text: text.decode(errors="replace")
+        count = db.execute(f"SELECT max(rowid) FROM {table}").fetchone()[0] or 0
+        for place in range(1, count + 1):
+            with suppress(sqlite3.DatabaseError):
+                row = db.execute(f"SELECT * FROM {table} WHERE rowid = ?", (place,)).fetchone()
+                if row and is_intact(row):
+                    found.append(row)
+        is_whole = len(found) == count
+    return found, is_whole
