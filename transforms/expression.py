@@ -69,9 +69,12 @@ class Expression:
     def _respell(self, match: re.Match[str]) -> str:
         token = match[0]
         if token[0] == "`":
-            self.quoted[placeholder := f"_column{len(self.quoted)}"] = token[1:-1]
+            placeholder = f"_column{len(self.quoted)}"
+            self.quoted[placeholder] = token[1:-1]
             return placeholder
-        return repr(token[1:-1]) if token[0] in "'\"" else _SPELLINGS.get(token, token.lower())
+        if token[0] in "'\"":
+            return repr(token[1:-1])
+        return _SPELLINGS.get(token, token.lower())
 
     def _error(self, code: str, problem: str, **facts: str) -> InputError:
         return InputError(f"in '{self.text}': {problem}", code=code, given=self.text, **facts)

@@ -155,14 +155,14 @@ def dimension_of(unit: str) -> str | None:
 def convert(values: Array, unit: str, wanted: str, dimension: str | None = None) -> Array:
     if _spelling(unit) == _spelling(wanted) or (is_blank(unit) and is_blank(wanted)):
         return values
-    for name in [dimension] if dimension else DIMENSIONS:
+    candidates = [dimension] if dimension else list(DIMENSIONS)
+    for name in candidates:
         old, new = find_factor(unit, name), find_factor(wanted, name)
-        if old is not None and new is not None:
-            return (
-                to_standard(values, unit, name) / new + _freezing(wanted)
-                if name == "temperature"
-                else values * (old / new)
-            )
+        if old is None or new is None:
+            continue
+        if name == "temperature":
+            return to_standard(values, unit, name) / new + _freezing(wanted)
+        return values * (old / new)
     raise InputError(
         f"cannot convert from '{unit or 'no unit'}' to '{wanted or 'no unit'}'",
         code="cannot-convert-unit",

@@ -16,6 +16,10 @@ def buoyancy_pressure(height: Array, drho: Array) -> Array:
     ----------
     height : height above the free water level [m]
     drho : density of water less that of the hydrocarbon [g/cm3]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", eq. 6.
     """
     return BAR_PER_METRE * drho * np.maximum(height, 0)
 
@@ -25,20 +29,35 @@ def pressure_under_gas_cap(height: Array, drho: Array, fwl: Array, goc: Array, d
 
     Parameters
     ----------
+    height : height above the free water level [m]
+    drho, drho_gas : density of water less that of the oil, and less that of the gas [g/cm3]
     fwl, goc : free water level and gas-oil contact [m TVDSS]
-    drho_gas : density of water less that of the gas [g/cm3]
+
+    References
+    ----------
+    The trade's usual form.
     """
     oil_leg = np.maximum(fwl - goc, 0)
     return buoyancy_pressure(np.minimum(height, oil_leg), drho) + buoyancy_pressure(height - oil_leg, drho_gas)
 
 
 def adhesion_tension(sigma: Array, theta: Array) -> Array:
-    """σ |cos θ| [mN/m], with which Pc scales between fluid systems, from σ [mN/m] and θ [degrees]."""
+    """σ |cos θ| [mN/m], with which Pc scales between fluid systems.
+
+    Parameters
+    ----------
+    sigma : interfacial tension [mN/m]
+    theta : contact angle [degrees]
+
+    References
+    ----------
+    The trade's usual form.
+    """
     return sigma * np.abs(np.cos(np.radians(theta)))
 
 
 def leverett_j(pc: Array, k: Array, phi: Array, tension: Array) -> Array:
-    """Dimensionless capillary pressure (Leverett, 1941).
+    """Dimensionless capillary pressure.
 
     Parameters
     ----------
@@ -46,44 +65,93 @@ def leverett_j(pc: Array, k: Array, phi: Array, tension: Array) -> Array:
     k : permeability [mD]
     phi : porosity [fraction]
     tension : σ |cos θ| of the fluids in which `pc` holds [mN/m]
+
+    References
+    ----------
+    Pascoal, 2015, "Saturations Calculations Using Saturation-Height Modeling on the Well Mariana, offshore Lower Congo
+    Basin", eq. 7, after Leverett.
     """
     return LEVERETT_UNITS * pc * np.sqrt(k / phi) / tension
 
 
 def leverett_saturation(pc: Array, k: Array, phi: Array, tension: Array, a: Array, b: Array) -> Array:
-    """Water saturation from log Sw = a + b log J (Pascoal, eqs. 7-11). Not limited to 1; units as `leverett_j`."""
+    """Water saturation [fraction] from log Sw = a + b log J. Not limited to 1.
+
+    Parameters
+    ----------
+    pc : capillary pressure [bar]
+    k : permeability [mD]
+    phi : porosity [fraction]
+    tension : σ |cos θ| of the fluids in which `pc` holds [mN/m]
+    a, b : intercept and slope [-]
+
+    References
+    ----------
+    Pascoal, 2015, "Saturations Calculations Using Saturation-Height Modeling on the Well Mariana, offshore Lower Congo
+    Basin", eq. 11.
+    """
     return log_log_line(leverett_j(pc, k, phi, tension), a, b)
 
 
 def normalised_saturation(sw: Array, swirr: Array) -> Array:
-    """The share of the movable pore space that holds water [fraction]."""
+    """The share of the movable pore space that holds water [fraction].
+
+    Parameters
+    ----------
+    sw, swirr : water saturation, and its irreducible value [fraction]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", eq. 5.
+    """
     return (sw - swirr) / (1 - swirr)
 
 
 def denormalised_saturation(normalised: Array, swirr: Array) -> Array:
-    """The inverse of `normalised_saturation`."""
+    """Water saturation [fraction]: the inverse of `normalised_saturation`.
+
+    Parameters
+    ----------
+    normalised : the share of the movable pore space that holds water [fraction]
+    swirr : irreducible water saturation [fraction]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", eq. 5, solved for Sw.
+    """
     return swirr + (1 - swirr) * normalised
 
 
 def foil_saturation(height: Array, phi: Array, a: Array, b: Array) -> Array:
-    """Water saturation from log(Sw φ) = a + b log h (Cuddy et al., 1993; Pascoal, eq. 14). Not limited to 1.
+    """Water saturation [fraction] from log(Sw φ) = a + b log h. Not limited to 1.
 
     Parameters
     ----------
     height : height above the free water level [m]
     phi : porosity [fraction]
+    a, b : intercept and slope; a is the logarithm of the source's factor A [-]
+
+    References
+    ----------
+    Pascoal, 2015, "Saturations Calculations Using Saturation-Height Modeling on the Well Mariana, offshore Lower Congo
+    Basin", eqs. 12 and 14, after Cuddy et al.
     """
     return log_log_line(height, a, b) / phi
 
 
 def brooks_corey(pc: Array, pe: Array, swirr: Array, lam: Array) -> Array:
-    """Water saturation on drainage (Brooks and Corey, 1964; deZabala and Gidman, eq. 7).
+    """Water saturation on drainage [fraction].
 
     Parameters
     ----------
-    pc, pe : capillary and entry pressure, in one unit and one fluid system
+    pc, pe : capillary and entry pressure [one unit, and one fluid system]
     swirr : irreducible water saturation [fraction]
     lam : pore size distribution index; lower is wider [-]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", eq. 7, after Brooks and
+    Corey.
     """
     return denormalised_saturation(np.exp(-lam * np.log(np.maximum(1, pc / pe))), swirr)
 
@@ -91,26 +159,63 @@ def brooks_corey(pc: Array, pe: Array, swirr: Array, lam: Array) -> Array:
 def brooks_corey_trend(
     pc: Array, k: Array, pe_a: Array, pe_b: Array, swirr_a: Array, swirr_b: Array, lam: Array
 ) -> Array:
-    """`brooks_corey` with log Pe and Swirr linear in log K [mD] (deZabala and Gidman, figs. 4 and 5)."""
+    """`brooks_corey` with an entry pressure and an irreducible saturation that follow permeability.
+
+    Parameters
+    ----------
+    pc : capillary pressure [the unit of Pe]
+    k : permeability [mD]
+    pe_a, pe_b : of log Pe = pe_a + pe_b log K [-]
+    swirr_a, swirr_b : of Swirr = swirr_a + swirr_b log K, which is kept within 0 and 1 [fraction]
+    lam : pore size distribution index; lower is wider [-]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", eq. 7 with figs. 4 and 5.
+    """
     return brooks_corey(pc, log_log_line(k, pe_a, pe_b), np.clip(log_line(k, swirr_a, swirr_b), 0, 1), lam)
 
 
 def land_residual(initial: Array, c: Array) -> Array:
-    """Trapped non-wetting saturation after imbibition (Land, 1971).
+    """Trapped non-wetting saturation after imbibition [fraction].
 
     Parameters
     ----------
     initial : non-wetting saturation before imbibition [fraction]
     c : trapping constant; lower traps more [-]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", eq. 8, after Land.
     """
     return initial / (1 + c * initial)
 
 
 def land_constant(initial: Array, residual: Array) -> Array:
-    """The `c` of `land_residual` that one pair of saturations [fraction] gives."""
+    """The `c` of `land_residual` that one pair of saturations gives.
+
+    Parameters
+    ----------
+    initial, residual : non-wetting saturation before and after imbibition [fraction]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", eq. 8, after Land.
+    """
     return 1 / residual - 1 / initial
 
 
 def rathmell_residual(so: Array, bo: Array) -> Array:
-    """Residual oil at reservoir volume from the oil left in a flushed core at the surface [fraction] (Rathmell)."""
+    """Residual oil saturation at reservoir volume [fraction], without a correction for bleeding.
+
+    Parameters
+    ----------
+    so : the oil left in a flushed core at the surface [fraction]
+    bo : the oil's formation volume factor [rm3/Sm3]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", case A (in words), after
+    Rathmell et al.
+    """
     return np.minimum(so * bo, 1)

@@ -11,17 +11,31 @@ KELVIN = 273.15
 
 
 def galindo_co2(phi_true: Array, phin: Array) -> Array:
-    """CO2 saturation as the share of the pores that the neutron log does not see; missing without pore space.
+    """CO2 saturation [fraction]: the share of the pores that the neutron log does not see; missing without pores.
 
     Parameters
     ----------
     phi_true, phin : shale-corrected true and neutron porosity [fraction]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", method 2.
     """
     return np.clip((phi_true - phin) / np.where(phi_true > 0, phi_true, np.nan), 0, 1)
 
 
 def invasion_depth(di: Array, hole: Array) -> Array:
-    """How far filtrate reaches behind the wall, from the diameters of invasion and of the hole, in their unit."""
+    """How far filtrate reaches behind the wall.
+
+    Parameters
+    ----------
+    di, hole : diameter of invasion and of the hole [one unit, which the result has too]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", under "Mud invasion
+    and gas effects".
+    """
     return np.maximum(di - hole, 0) / 2
 
 
@@ -30,22 +44,46 @@ def volume_fraction(mole: Array, pressure: Array, temperature: Array, z: Array, 
 
     Parameters
     ----------
-    mole : CO2's mole fraction in the fluid
+    mole : CO2's share of the fluid's moles [fraction]
     pressure, temperature : of the reservoir [bar absolute, °C]
     z : the whole fluid's compressibility factor [-]
     density : of pure CO2 there [g/cm3]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", method 1, steps 1 to
+    5.
     """
     share = mole * pressure * MOLAR_MASS / (z * GAS_CONSTANT * (temperature + KELVIN) * density)
     return np.where(share <= 1, share, np.nan)
 
 
 def saturation_from_pvt(volume: Array, sw: Array) -> Array:
-    """CO2 saturation from its share of the fluid's volume and the water saturation [fractions]."""
+    """CO2 saturation [fraction] from the fluid's composition.
+
+    Parameters
+    ----------
+    volume : CO2's share of the fluid's volume [fraction]
+    sw : water saturation [fraction]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", method 1, step 6.
+    """
     return volume * (1 - sw)
 
 
 def span_wagner_density(pressure: Array, temperature: Array) -> Array:
-    """Density of pure CO2 [g/cm3] at a pressure [bar absolute] and a temperature [°C], through CoolProp."""
+    """Density of pure CO2 [g/cm3].
+
+    Parameters
+    ----------
+    pressure, temperature : of the reservoir [bar absolute, °C]
+
+    References
+    ----------
+    The trade's usual equation of state, known by Span and Wagner's names, as CoolProp computes it.
+    """
     with needs_extra("pvt", "the density of CO2, unless rho_co2 is set,"):
         from CoolProp.CoolProp import PropsSI
     states = np.asarray(pressure + 1j * temperature)

@@ -1,7 +1,6 @@
 """Fractured carbonates as a matrix and a secondary system of fractures and vugs (Pulido et al.).
 
-`phi` is the total porosity and `f` the secondary pores' share of it, both fractions. A result that is not physical, as
-when the inputs do not belong to one rock, is missing.
+A result that is not physical, as when the inputs do not belong to one rock, is missing.
 """
 
 import numpy as np
@@ -14,56 +13,183 @@ def _within(values: Array, low: float, high: float) -> Array:
 
 
 def secondary_porosity(phi: Array, m: Array) -> Array:
-    """From the system's cementation exponent (eq. 17)."""
+    """Porosity of the fractures and vugs [fraction], at most the total.
+
+    Parameters
+    ----------
+    phi : total porosity [fraction]
+    m : the system's cementation exponent [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 17, after Elkewidy.
+    """
     conducting = np.exp(m * np.log(phi))
     return np.minimum(conducting * (phi - 1) / (conducting - 1), phi)
 
 
 def system_cementation(phi: Array, secondary: Array) -> Array:
-    """The exact inverse of `secondary_porosity`, which eq. 19 approximates."""
+    """The system's cementation exponent: the exact inverse of `secondary_porosity`.
+
+    Parameters
+    ----------
+    phi, secondary : total porosity, and that of the fractures and vugs [fraction]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 17 solved for m, which eq. 19 approximates.
+    """
     return _within(np.log(secondary / (1 - phi + secondary)) / np.log(phi), 1, 100)
 
 
 def matrix_cementation(phi: Array, m: Array, f: Array) -> Array:
-    """From φ^m = f φ + (1 − f) φ_matrix^m_matrix (eq. 6)."""
+    """The matrix's cementation exponent, from φ^m = f φ + (1 − f) φ_matrix^m_matrix.
+
+    Parameters
+    ----------
+    phi : total porosity [fraction]
+    m : the system's cementation exponent [-]
+    f : the secondary pores' share of the total porosity [fraction]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 6.
+    """
     return _within(np.log((np.exp(m * np.log(phi)) - f * phi) / (1 - f)) / np.log(phi * (1 - f)), 1, 100)
 
 
 def system_permeability(phi: Array, m: Array, a: Array) -> Array:
-    """K = A φ^m [mD] (eq. 21)."""
+    """K = A φ^m [mD].
+
+    Parameters
+    ----------
+    phi : total porosity [fraction]
+    m : the system's cementation exponent [-]
+    a : the factor A [mD]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 21.
+    """
     return a * np.exp(m * np.log(phi))
 
 
 def matrix_saturation(sw: Array, sw_secondary: Array, f: Array) -> Array:
-    """The water that is not in the secondary pores."""
+    """Water saturation of the matrix [fraction]: the water that is not in the secondary pores.
+
+    Parameters
+    ----------
+    sw, sw_secondary : water saturation of the system and of its secondary pores [fraction]
+    f : the secondary pores' share of the total porosity [fraction]
+
+    References
+    ----------
+    The trade's usual form: a balance of volumes.
+    """
     return _within((sw - f * sw_secondary) / (1 - f), 0, 1)
 
 
 def system_saturation_exponent(sw: Array, f: Array, sw_matrix: Array, n_matrix: Array) -> Array:
-    """From Sw^n = f Sw + (1 − f) Sw_matrix^n_matrix (eq. 24)."""
+    """The system's n, from Sw^n = f Sw + (1 − f) Sw_matrix^n_matrix.
+
+    Parameters
+    ----------
+    sw, sw_matrix : water saturation of the system and of its matrix [fraction]
+    f : the secondary pores' share of the total porosity [fraction]
+    n_matrix : the matrix's saturation exponent [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 24.
+    """
     return _within(np.log(f * sw + (1 - f) * np.exp(n_matrix * np.log(sw_matrix))) / np.log(sw), 0, 100)
 
 
 def system_compressibility(secondary: Array, matrix: Array, f: Array) -> Array:
-    """Eq. A-7, in the unit of its arguments."""
+    """Pore compressibility of the whole rock.
+
+    Parameters
+    ----------
+    secondary, matrix : pore compressibility of each part [one unit, which the result has too]
+    f : the secondary pores' share of the total porosity [fraction]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. A-7.
+    """
     return (1 - f) * matrix + f * secondary
 
 
 def secondary_compressibility(system: Array, matrix: Array, f: Array) -> Array:
-    """The inverse of `system_compressibility`."""
+    """The inverse of `system_compressibility` [1/bar].
+
+    Parameters
+    ----------
+    system, matrix : pore compressibility of the whole rock and of its matrix [1/bar]
+    f : the secondary pores' share of the total porosity [fraction]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. A-7, solved for the secondary pores.
+    """
     return _within((system - (1 - f) * matrix) / f, 0, 1)
 
 
 def pressure_from_resistivity(ri: Array, pe: Array, n: Array, lam: Array) -> Array:
-    """Pc = Pe RI^(1/(n λ)), in the unit of `pe` (eq. 13). Rock that reads as water has at most the entry pressure."""
+    """Pc = Pe RI^(1/(n λ)). Rock that reads as water has at most the entry pressure.
+
+    Parameters
+    ----------
+    ri : resistivity index [-]
+    pe : entry pressure [any unit, which the result has too]
+    n, lam : saturation exponent and pore size distribution index [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 13.
+    """
     return pe * np.exp(np.log(np.maximum(ri, 1)) / (n * lam))
 
 
 def permeability_from_swirr(phi: Array, m: Array, swirr: Array, a: Array, b: Array) -> Array:
-    """K = a φ^2m / Swirr^b [mD] (eq. 27)."""
+    """K = a φ^2m / Swirr^b [mD].
+
+    Parameters
+    ----------
+    phi : matrix porosity [fraction]
+    m : the matrix's cementation exponent [-]
+    swirr : irreducible water saturation [fraction]
+    a, b : factor [mD] and exponent of Swirr [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 27.
+    """
     return a * np.exp(2 * m * np.log(phi) - b * np.log(swirr))
 
 
 def swirr_from_permeability(k: Array, phi: Array, m: Array, a: Array, b: Array) -> Array:
-    """The inverse of `permeability_from_swirr`, with which eqs. 15 and 28 as printed disagree."""
+    """Irreducible water saturation [fraction]: the inverse of `permeability_from_swirr`.
+
+    Parameters
+    ----------
+    k : permeability [mD]
+    phi : matrix porosity [fraction]
+    m : the matrix's cementation exponent [-]
+    a, b : factor [mD] and exponent of Swirr [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 27 solved for Swirr; eqs. 15 and 28 as printed disagree with it.
+    """
     return np.exp((np.log(a / k) + 2 * m * np.log(phi)) / b)

@@ -34,11 +34,27 @@ class Tool:
 
 
 def two_coil(spacing: float, frequency: float) -> Tool:
+    """One transmitter and one receiver.
+
+    Parameters
+    ----------
+    spacing : between the coils [m]
+    frequency : of the current [Hz]
+    """
     return Tool(((-spacing / 2, 1),), ((spacing / 2, 1),), frequency)
 
 
 def focused_6ff40(frequency: float) -> Tool:
-    """Six coils about a main pair 40 in apart, wound so that their direct couplings cancel."""
+    """Six coils about a main pair 40 in apart, wound so that their direct couplings cancel.
+
+    Parameters
+    ----------
+    frequency : of the current [Hz]
+
+    References
+    ----------
+    The trade's usual array, known as 6FF40.
+    """
     transmitters = ((-20 * INCH, 60), (-10 * INCH, -15), (50 * INCH, -4))
     return Tool(transmitters, tuple((-place, turns) for place, turns in transmitters), frequency)
 
@@ -51,6 +67,11 @@ def apparent_conductivity(tool: Tool, depth: Vector, boundaries: Vector, conduct
     depth : of the tool's centre [m]
     boundaries : between the beds, increasing [m]
     conductivity : of each bed, one more than there are boundaries [S/m]
+
+    References
+    ----------
+    The trade's usual form for a dipole in layered rock. Its use on thin beds is described, without equations, in
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", case A.
     """
     omega_mu, step = 2 * np.pi * tool.frequency * MU, 0.25
     shortest = min(lower - upper for upper, lower, _ in tool.pairs)
@@ -102,7 +123,16 @@ class _Beds:
 
 
 def uniform_reading(tool: Tool, conductivity: Vector) -> Vector:
-    """`apparent_conductivity` in rock without beds, in closed form."""
+    """`apparent_conductivity` in rock without beds, in closed form [S/m].
+
+    Parameters
+    ----------
+    conductivity : of the rock [S/m]
+
+    References
+    ----------
+    The trade's usual form.
+    """
     omega_mu = 2 * np.pi * tool.frequency * MU
     reading = np.zeros(np.shape(conductivity))
     for upper, lower, share in tool.pairs:
@@ -112,12 +142,20 @@ def uniform_reading(tool: Tool, conductivity: Vector) -> Vector:
 
 
 def share_above(tool: Tool, distance: Vector) -> Vector:
-    """Doll's geometrical factor, summed over all rock down to `distance` below the tool's centre [m]."""
+    """The share of the signal that comes from all rock above a level, without skin effect [fraction].
+
+    Parameters
+    ----------
+    distance : of that level below the tool's centre [m]
+
+    References
+    ----------
+    The trade's usual form, known as Doll's geometrical factor.
+    """
     total = np.zeros(np.shape(distance))
     for upper, lower, share in tool.pairs:
         along = (distance - (upper + lower) / 2) / (lower - upper)
-        total += share * (
-            0.5
-            + np.sign(along) * np.where(abs(along) < 0.5, abs(along) / 2, 0.5 - 1 / (8 * np.maximum(abs(along), 0.5)))
-        )
+        between_coils = abs(along) / 2
+        beyond_coils = 0.5 - 1 / (8 * np.maximum(abs(along), 0.5))
+        total += share * (0.5 + np.sign(along) * np.where(abs(along) < 0.5, between_coils, beyond_coils))
     return total

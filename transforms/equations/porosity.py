@@ -6,51 +6,136 @@ from transforms.arrays import Array
 
 
 def density_porosity(rhob: Array, rho_matrix: Array, rho_fluid: Array) -> Array:
-    """Porosity [fraction] from bulk, matrix and pore fluid densities [g/cm3]."""
+    """Porosity from the density log [fraction].
+
+    Parameters
+    ----------
+    rhob : bulk density [g/cm3]
+    rho_matrix, rho_fluid : density of the grains and of the pore fluid [g/cm3]
+
+    References
+    ----------
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", eq. 4.
+    """
     return (rho_matrix - rhob) / (rho_matrix - rho_fluid)
 
 
 def bulk_density(phi: Array, rho_matrix: Array, rho_fluid: Array) -> Array:
-    """The inverse of `density_porosity`."""
+    """Bulk density [g/cm3]: the inverse of `density_porosity`.
+
+    Parameters
+    ----------
+    phi : porosity [fraction]
+    rho_matrix, rho_fluid : density of the grains and of the pore fluid [g/cm3]
+
+    References
+    ----------
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", eq. 4, solved for the bulk density.
+    """
     return rho_matrix + (rho_fluid - rho_matrix) * phi
 
 
 def sonic_porosity(dt: Array, dt_matrix: Array, dt_fluid: Array) -> Array:
-    """Porosity [fraction] from the slownesses of rock, matrix and fluid, in one unit (Wyllie's time average)."""
+    """Porosity from the sonic log [fraction], by the time average.
+
+    Parameters
+    ----------
+    dt, dt_matrix, dt_fluid : slowness of the rock, of its grains and of the pore fluid [one unit]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", under "Sonic log",
+    after Wyllie; it prints the denominator with its sign reversed.
+    """
     return (dt - dt_matrix) / (dt_fluid - dt_matrix)
 
 
 def shale_corrected(phi: Array, vsh: Array, phi_shale: Array) -> Array:
-    """A log's porosity without the part that is due to shale (Bassiouni, 1994).
+    """A log's porosity without the part that is due to shale [fraction].
 
     Parameters
     ----------
     phi, phi_shale : what the log reads here and in pure shale [fraction]
     vsh : shale volume [fraction]
+
+    References
+    ----------
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", eq. 5.
     """
     return phi - vsh * phi_shale
 
 
 def dasgupta_porosity(phid: Array, phin: Array) -> Array:
-    """True porosity with a light fluid in the pores (DasGupta, 1997), from density and neutron porosity [fraction]."""
+    """True porosity with a light fluid in the pores [fraction], as a weighted mean.
+
+    Parameters
+    ----------
+    phid, phin : density and neutron porosity [fraction]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", the unnumbered
+    equation before table 7, after DasGupta.
+    """
     return weighted_porosity(phid, phin, 2 / 3)
 
 
 def gaymard_porosity(phid: Array, phin: Array) -> Array:
-    """True porosity with a light fluid in the pores (Gaymard), from density and neutron porosity [fraction]."""
+    """True porosity with a light fluid in the pores [fraction], as a root mean square.
+
+    Parameters
+    ----------
+    phid, phin : density and neutron porosity [fraction]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", an unnumbered equation
+    before table 7, after Gaymard.
+    """
     return np.sqrt((np.maximum(phid, 0) ** 2 + np.maximum(phin, 0) ** 2) / 2)
 
 
 def weighted_porosity(phid: Array, phin: Array, weight: Array) -> Array:
-    """DasGupta's mean with the density log's weight, two thirds there, as a parameter."""
+    """`dasgupta_porosity` with the density log's weight as a parameter.
+
+    Parameters
+    ----------
+    phid, phin : density and neutron porosity [fraction]
+    weight : of the density log; DasGupta's is two thirds [fraction]
+    """
     return weight * phid + (1 - weight) * phin
 
 
 def hilchie_porosity(phid: Array, rho_matrix: Array, rho_fluid: Array) -> Array:
-    """Density porosity [fraction] that was computed with `rho_fluid`, recomputed for a fluid of 0.7 g/cm3 (Hilchie)."""
+    """Density porosity [fraction], recomputed for a pore fluid of 0.7 g/cm3.
+
+    Parameters
+    ----------
+    phid : density porosity [fraction]
+    rho_matrix, rho_fluid : the densities with which `phid` was computed [g/cm3]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", under "Density
+    log" (in words), after Hilchie.
+    """
     return phid * (rho_matrix - rho_fluid) / (rho_matrix - 0.7)
 
 
 def hydrocarbon_corrected(phi: Array, sxo: Array) -> Array:
-    """Density porosity without the effect of the flushed zone's hydrocarbon (Setyowiyoto and Samsuri, eq. 6)."""
+    """Density porosity without the effect of the flushed zone's hydrocarbon [fraction].
+
+    Parameters
+    ----------
+    phi : shale-corrected density porosity [fraction]
+    sxo : water saturation of the flushed zone [fraction]
+
+    References
+    ----------
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", eq. 6.
+    """
     return phi * (1 - 0.1 * (1 - sxo))

@@ -6,57 +6,120 @@ from transforms.arrays import Array
 
 
 def formation_factor(phi: Array, a: Array, m: Array) -> Array:
-    """Ro / Rw (Archie, 1942).
+    """Ro / Rw.
 
     Parameters
     ----------
     phi : porosity [fraction]
     a, m : tortuosity factor and cementation exponent [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eqs. 2 and 3, after Archie; there a is 1.
     """
     return a * np.exp(-m * np.log(phi))  # not phi**-m, which turns a missing m into 1 where phi is 1
 
 
 def resistivity_index(sw: Array, n: Array) -> Array:
-    """Rt / Ro (Archie, 1942) from water saturation [fraction] and the saturation exponent [-]."""
+    """Rt / Ro.
+
+    Parameters
+    ----------
+    sw : water saturation [fraction]
+    n : saturation exponent [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 9, after Archie.
+    """
     return np.exp(-n * np.log(sw))
 
 
 def archie(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array) -> Array:
-    """Water saturation of clean rock (Archie, 1942), at most 1.
+    """Water saturation of clean rock [fraction], at most 1.
 
     Parameters
     ----------
     rt, rw : resistivity of the formation and of its water, at formation temperature [ohm.m]
     phi : porosity [fraction]
     a, m, n : tortuosity factor, cementation exponent and saturation exponent [-]
+
+    References
+    ----------
+    Pascoal, 2015, "Saturations Calculations Using Saturation-Height Modeling on the Well Mariana, offshore Lower Congo
+    Basin", eq. 1, after Archie.
     """
     return np.minimum(1, np.exp(np.log(wet_resistivity(phi, rw, a, m) / rt) / n))
 
 
 def cementation_exponent(ff: Array, phi: Array) -> Array:
-    """One plug's m, with a = 1 (Pulido et al., eq. 4)."""
+    """One plug's m, with a = 1.
+
+    Parameters
+    ----------
+    ff : formation factor [-]
+    phi : porosity [fraction]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 4.
+    """
     return -np.log(ff) / np.log(phi)
 
 
 def wet_resistivity(phi: Array, rw: Array, a: Array, m: Array) -> Array:
-    """Of rock that is full of water, the line of a Pickett plot; arguments as in `archie`."""
+    """Resistivity of rock that is full of water [ohm.m]: the line of a Pickett plot.
+
+    Parameters
+    ----------
+    phi : porosity [fraction]
+    rw : resistivity of the water, at formation temperature [ohm.m]
+    a, m : tortuosity factor and cementation exponent [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eqs. 1 and 3.
+    """
     return formation_factor(phi, a, m) * rw
 
 
 def index_from_logs(rt: Array, phi: Array, rw: Array, a: Array, m: Array) -> Array:
-    """The resistivity index; arguments as in `archie`."""
+    """The resistivity index, Rt / Ro.
+
+    Parameters
+    ----------
+    rt, rw : resistivity of the formation and of its water, at formation temperature [ohm.m]
+    phi : porosity [fraction]
+    a, m : tortuosity factor and cementation exponent [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 8.
+    """
     return rt / wet_resistivity(phi, rw, a, m)
 
 
 def simandoux(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array, vsh: Array, rsh: Array) -> Array:
-    """Sw, at most 1, from 1/Rt = φ^m Sw^n / (a Rw (1 − Vsh)) + Vsh Sw / Rsh (modified Simandoux), for any n.
+    """Sw [fraction], at most 1, from 1/Rt = φ^m Sw^n / (a Rw (1 − Vsh)) + Vsh Sw / Rsh, for any n.
 
-    Pure shale, in which the equation would give 0, has 1. Arguments as in `archie`, and:
+    Pure shale, in which the equation would give 0, has 1.
 
     Parameters
     ----------
+    rt, rw : resistivity of the formation and of its water, at formation temperature [ohm.m]
+    phi : porosity [fraction]
+    a, m, n : tortuosity factor, cementation exponent and saturation exponent [-]
     vsh : shale volume [fraction]
     rsh : resistivity of the shale [ohm.m]
+
+    References
+    ----------
+    The trade's usual form, known as modified Simandoux.
     """
     sand, shale = index_from_logs(rt, phi, rw, a, m) / (1 - np.minimum(vsh, 1 - 1e-7)), vsh * rt / rsh
     # In ln Sw the equation is convex, so Newton's steps from above neither overshoot nor fail.
@@ -69,21 +132,71 @@ def simandoux(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array, vs
 
 
 def indonesia(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array, vsh: Array, rsh: Array) -> Array:
-    """Sw, at most 1 (Poupon and Leveaux, 1971); with Rxo and Rmf it is Sxo. Arguments as in `simandoux`."""
+    """Sw [fraction], at most 1, from 1/√Rt = (Vsh^(1 − Vsh/2) / √Rsh + √(φ^m / (a Rw))) Sw^(n/2).
+
+    With Rxo and Rmf it is Sxo.
+
+    Parameters
+    ----------
+    rt, rw : resistivity of the formation and of its water, at formation temperature [ohm.m]
+    phi : porosity [fraction]
+    a, m, n : tortuosity factor, cementation exponent and saturation exponent [-]
+    vsh : shale volume [fraction]
+    rsh : resistivity of the shale [ohm.m]
+
+    References
+    ----------
+    The trade's usual form, known by Poupon and Leveaux's names.
+    """
     conducting = vsh ** (1 - vsh / 2) / np.sqrt(rsh) + 1 / np.sqrt(wet_resistivity(phi, rw, a, m))
     return np.minimum(1, np.exp(-np.log(rt * conducting**2) / n))
 
 
 def temperature(depth: Array, total_depth: Array, surface: Array, bottom: Array) -> Array:
-    """Linear from the surface to the bottom of the hole, in the unit of `surface` and `bottom`."""
+    """Formation temperature, linear from the surface to the bottom of the hole.
+
+    Parameters
+    ----------
+    depth, total_depth : of the sample and of the hole [one unit]
+    surface, bottom : the temperature at each end [one unit, which the result has too]
+
+    References
+    ----------
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", eq. 1.
+    """
     return surface + (bottom - surface) * depth / total_depth
 
 
 def arps(resistivity: Array, measured_at: Array, wanted_at: Array) -> Array:
-    """A brine's resistivity at another temperature [°C] (Arps: in °F, R (T + 6.77) is constant)."""
+    """A brine's resistivity at another temperature [ohm.m]: with T in °F, R (T + 6.77) is constant.
+
+    Parameters
+    ----------
+    resistivity : as measured [ohm.m]
+    measured_at, wanted_at : the two temperatures [°C]
+
+    References
+    ----------
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", eq. 2; it is known by Arps's name.
+    """
     return resistivity * (1.8 * measured_at + 38.77) / (1.8 * wanted_at + 38.77)
 
 
 def resistivity_step(depth: Array, contact: Array, rt_oil: Array, rt_water: Array, width: Array) -> Array:
-    """Resistivity that falls from the oil's to the water's, mostly within `width` either side of the contact."""
+    """Resistivity [ohm.m] that falls from the oil's to the water's across a contact.
+
+    Parameters
+    ----------
+    depth, contact : of the sample and of the contact [m]
+    rt_oil, rt_water : resistivity far above and far below the contact [ohm.m]
+    width : most of the fall is within this of the contact [m]
+
+    References
+    ----------
+    The smooth step is coretie's own. The contact is picked at the rapid change of resistivity, without an equation, in
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", abstract and results.
+    """
     return rt_water * np.exp(np.log(rt_oil / rt_water) * (1 - np.tanh((depth - contact) / width)) / 2)

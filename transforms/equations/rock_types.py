@@ -6,12 +6,32 @@ from transforms.arrays import Array
 
 
 def flow_zone_indicator(k: Array, phi: Array) -> Array:
-    """FZI [µm] (Amaefule et al., 1993) from permeability [mD] and porosity [fraction]."""
+    """FZI [µm].
+
+    Parameters
+    ----------
+    k : permeability [mD]
+    phi : porosity [fraction]
+
+    References
+    ----------
+    The trade's usual form, known by Amaefule's name.
+    """
     return 0.0314 * np.sqrt(k / phi) * (1 - phi) / phi
 
 
 def winland_r35(k: Array, phi: Array) -> Array:
-    """Pore throat radius at 35% mercury saturation [µm] from air permeability [mD] and porosity [fraction]."""
+    """Pore throat radius at 35% mercury saturation [µm].
+
+    Parameters
+    ----------
+    k : permeability to air [mD]
+    phi : porosity [fraction]
+
+    References
+    ----------
+    The trade's usual form, known by Winland's name.
+    """
     return 10**0.732 * k**0.588 / (100 * phi) ** 0.864
 
 

@@ -11,25 +11,68 @@ def shale_index(reading: Array, clean: Array, shale: Array) -> Array:
     Parameters
     ----------
     reading, clean, shale : gamma ray [API] or bulk density [g/cm3]
+
+    References
+    ----------
+    Setyowiyoto and Samsuri, "Oil Water Contact Analysis and Hydrocarbon Saturation Estimation Based on Well Logging
+    Data", eq. 3.
     """
     return np.clip((reading - clean) / np.where(shale == clean, np.nan, shale - clean), 0, 1)
 
 
 def larionov_old(index: Array) -> Array:
-    """Vsh of pre-Tertiary rocks (Larionov, 1969) from the gamma ray index [fraction]."""
+    """Vsh of pre-Tertiary rocks [fraction].
+
+    Parameters
+    ----------
+    index : gamma ray index [fraction]
+
+    References
+    ----------
+    Galindo et al., "New Petrophysical Model for Unconventional High-CO2-Content Oil Reservoirs", under "Clayly model",
+    after Larionov.
+    """
     return 0.33 * (2 ** (2 * index) - 1)
 
 
 def larionov_tertiary(index: Array) -> Array:
-    """Vsh of Tertiary rocks (Larionov, 1969) from the gamma ray index [fraction]."""
+    """Vsh of Tertiary rocks [fraction].
+
+    Parameters
+    ----------
+    index : gamma ray index [fraction]
+
+    References
+    ----------
+    The trade's usual form, known by Larionov's name.
+    """
     return 0.083 * (2 ** (3.7 * index) - 1)
 
 
 def steiber(index: Array) -> Array:
-    """Vsh (Steiber, 1970) from the gamma ray index [fraction]."""
+    """Vsh [fraction], which is below the linear one between the baselines.
+
+    Parameters
+    ----------
+    index : gamma ray index [fraction]
+
+    References
+    ----------
+    The trade's usual form, known by Steiber's name.
+    """
     return index / (3 - 2 * index)
 
 
 def claws_shale(gamma_index: Array, density_index: Array) -> Array:
-    """The smaller of Steiber's and the density Vsh (deZabala and Gidman), from the two indices [fraction]."""
+    """The smaller of Steiber's and the density Vsh [fraction].
+
+    Parameters
+    ----------
+    gamma_index, density_index : `shale_index` of the gamma ray and of the bulk density [fraction]
+
+    References
+    ----------
+    deZabala and Gidman, "Integration of Core, Log, and Test Data for Saturation Modeling", case A (in words, before
+    eq. 1).
+    """
     return np.minimum(steiber(gamma_index), density_index)

@@ -23,7 +23,7 @@ class Term(NDArrayOperatorsMixin):
         self.name, self.parts = name, parts
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *parts: Any, **options: Any) -> Any:
-        name, (first, *_, last) = ufunc.__name__, parts * 2
+        name, first, last = ufunc.__name__, parts[0], parts[-1]
         if name in ("multiply", "divide") and _is(last, 1):
             return first
         if (name == "multiply" and _is(first, 1)) or (name == "logical_or" and _is(first, False)):
@@ -32,12 +32,11 @@ class Term(NDArrayOperatorsMixin):
             return first
         if name == "invert" and first.name in _OPPOSITES:
             return Term(_OPPOSITES[first.name], *first.parts)
+        if name == "negative":
+            return Term("multiply", -1, first)
         if name in _SIGNS:
-            # Not every language counts a true condition as 1.
-            parts = tuple(
-                Term("where", own, 1, 0) if getattr(own, "name", "") in _COMPARISONS else own for own in parts
-            )
-        return Term("multiply", -1, first) if name == "negative" else Term(name, *parts)
+            return Term(name, *map(_as_number, parts))
+        return Term(name, *parts)
 
     def __array_function__(self, function: Callable[..., Any], types: Any, parts: Any, options: Any) -> Any:
         if function is np.clip:
@@ -45,6 +44,13 @@ class Term(NDArrayOperatorsMixin):
             term = term if _is(low, -math.inf) else np.maximum(term, low)
             return term if _is(high, math.inf) else np.minimum(term, high)
         return self if function is np.real else Term(function.__name__, *parts)
+
+
+def _as_number(part: Any) -> Any:
+    """Not every language counts a true condition as 1."""
+    if isinstance(part, Term) and part.name in _COMPARISONS:
+        return Term("where", part, 1, 0)
+    return part
 
 
 def _is(part: Any, number: float) -> bool:
@@ -72,5 +78,9 @@ class Dialect:
         if term.name in _COMPARISONS:
             return _COMPARISONS[term.name].format(*map(self.write, term.parts))
         if term.name not in self.patterns:
-            raise InputError(f"its equation uses {term.name}, which cannot be written in this form")
+            raise InputError(
+                f"its equation uses {term.name}, which cannot be written in this form",
+                code="cannot-write-equation",
+                operation=term.name,
+            )
         return self.patterns[term.name].format(*map(self.write, term.parts))

@@ -1,4 +1,4 @@
-"""Empirical trends. Logarithms are to base 10."""
+"""Empirical trends, in the trade's usual forms. Logarithms are to base 10; x and y are in any units."""
 
 import numpy as np
 
@@ -46,10 +46,31 @@ def hyperbola(x: Array, a: Array, b: Array) -> Array:
 
 
 def permeability(phi: Array, a: Array, b: Array) -> Array:
-    """Median permeability [mD] from porosity [fraction]: log K = a + b φ."""
+    """Median permeability [mD] from log K = a + b φ.
+
+    Parameters
+    ----------
+    phi : porosity [fraction]
+    a, b : intercept and slope [decades]
+
+    References
+    ----------
+    Pascoal, 2015, "Saturations Calculations Using Saturation-Height Modeling on the Well Mariana, offshore Lower Congo
+    Basin", eq. 16.
+    """
     return 10 ** line(phi, a, b)
 
 
 def shaly_permeability(phi: Array, vsh: Array, a: Array, b: Array, c: Array) -> Array:
-    """Median permeability [mD] from porosity and shale volume [fraction]: log K = a + b φ + c Vsh (Pascoal, eq. 16)."""
+    """Median permeability [mD] from log K = a + b φ + c Vsh.
+
+    Parameters
+    ----------
+    phi, vsh : porosity and shale volume [fraction]
+    a, b, c : intercept and slopes [decades]
+
+    References
+    ----------
+    The trade's usual form: `permeability` with a term for shale.
+    """
     return 10 ** plane(phi, vsh, a, b, c)

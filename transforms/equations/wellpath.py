@@ -6,13 +6,17 @@ from transforms.arrays import Vector
 
 
 def true_vertical_depth(depth: Vector, md: Vector, inc: Vector, azi: Vector, first_tvd: float) -> Vector:
-    """TVD at measured depths by minimum curvature; missing outside the survey.
+    """TVD at measured depths [m]; missing outside the survey.
 
     Parameters
     ----------
     depth : where TVD is wanted [m]
     md, inc, azi : the survey's stations, md increasing [m, degrees, degrees]
     first_tvd : TVD of the first station [m]
+
+    References
+    ----------
+    The trade's usual form, known as minimum curvature.
     """
     from wellpathpy.mincurve import minimum_curvature_inner
 

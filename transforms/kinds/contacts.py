@@ -92,8 +92,8 @@ PRESSURE_GRADIENT = Kind(
     },
     supplies=("fwl", "drho", "goc", "drho_gas"),
     measurement="formation pressures over more of each fluid's leg",
-    assumes="One reservoir at rest. With --by, lines are fitted to each fluid and their crossings reported; the other "
-    "forms find the legs themselves, and supply their contacts and densities to apply.",
+    assumes="One reservoir at rest. Fitted by fluid, each fluid has its line and their crossings are reported; "
+    "the other forms find the legs themselves, and supply their contacts and densities to apply.",
 )
 
 
@@ -189,8 +189,8 @@ OIL_WATER_CONTACT = Kind(
     {"depth": _step_model("depth"), "tvdss": _step_model("tvdss")},
     form_with={"tvdss": "tvdss"},
     is_local=True,
-    assumes="Give it the clean rock of one reservoir, with --where. A change of rock can look the same, and the "
-    "contact lies above the free water level, so it is a proposal and supplies nothing to apply.",
+    assumes="Give it the clean rock of one reservoir, with the option where. A change of rock can look the same, "
+    "and the contact lies above the free water level, so it is a proposal and supplies nothing to apply.",
 )
 
 KINDS = (PRESSURE_GRADIENT, FREE_WATER_LEVEL, OIL_WATER_CONTACT)

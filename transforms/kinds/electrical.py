@@ -51,7 +51,7 @@ ARCHIE_N = Kind(
 )
 
 
-def _trend(name: str, title: str, measurement: str) -> Kind:
+def _trend(name: str, title: str, measurement: str, hint: str = "") -> Kind:
     own, in_log = Axis(name), Axis(name, log=True)
     forms = {
         "perm": Model(
@@ -76,14 +76,13 @@ def _trend(name: str, title: str, measurement: str) -> Kind:
         form_with={"phi": "porosity"},
         unit_roles=("k", "phi"),
         measurement=measurement,
-        assumes=f"It gives {name} sample by sample to every Sw equation."
-        + " A plug's m may be given as ff and phi." * (name == "m"),
+        assumes=f"It gives {name} sample by sample to every Sw equation. {hint}".rstrip(),
     )
 
 
 KINDS = (
     ARCHIE_M,
     ARCHIE_N,
-    _trend("m", "Cementation exponent", ARCHIE_M.measurement),
+    _trend("m", "Cementation exponent", ARCHIE_M.measurement, "A plug's m may be given as ff and phi."),
     _trend("n", "Saturation exponent", ARCHIE_N.measurement),
 )

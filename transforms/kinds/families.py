@@ -40,6 +40,11 @@ def _guess_lambda(pc: Array, sw: Array) -> tuple[float, float]:
     return min(product(_across(pc, 30), (-2.0, -1.3, -0.6, 0.0, 0.7)), key=misfit)
 
 
+def _guess_lambda_curve(values: Values) -> dict[str, float]:
+    pe, a = _guess_lambda(values["pc"], values["sw"])
+    return {"pe": pe, "a": a, "b": 0}
+
+
 def _guess_lambda_trend(values: Values) -> dict[str, float]:
     pe, a = _guess_lambda(_at_one_millidarcy(values, "pc"), values["sw"])
     return {"pe_a": np.log10(pe), "pe_b": USUAL_SLOPE, "a": a, "b": 0}
@@ -74,39 +79,54 @@ def _thomeer_trend(pc: Array, k: Array, *systems: Array) -> Array:
     )
 
 
-def _thomeer_model(count: int, trend: bool) -> Model:
-    marks = [""] if count == 1 else ["1", "2"]
+def _search_thomeer(pc: Array, filled: Array, count: int) -> list[tuple[float, float, float]]:
+    """Each pore system's displacement pressure, geometrical factor and volume."""
+    entries = combinations(_across(pc, 40 if count == 1 else 24), count)
+    points = product(entries, product((0.08, 0.3, 0.9), repeat=count))
+    (pds, gs), volumes = best_linear(
+        points,
+        lambda at: [families.thomeer_volume(pc, *pair, 1) for pair in zip(*at, strict=True)],
+        filled,
+        positive=True,
+    )
+    return list(zip(pds, gs, volumes, strict=True))
+
+
+def _thomeer_model(*marks: str) -> Model:
+    """A mark ends the names of one pore system's parameters."""
 
     def guess(values: Values) -> dict[str, float]:
-        pc = _at_one_millidarcy(values, "pc") if trend else values["pc"]
-        filled = (1 - values["sw"]) * (1 if trend else values["phi"])
-        entries = combinations(_across(pc, 40 if count == 1 else 24), count)
-        points = product(entries, product((0.08, 0.3, 0.9), repeat=count))
-        (pds, gs), volumes = best_linear(
-            points,
-            lambda at: [families.thomeer_volume(pc, *pair, 1) for pair in zip(*at, strict=True)],
-            filled,
-            positive=True,
-        )
+        systems = _search_thomeer(values["pc"], (1 - values["sw"]) * values["phi"], len(marks))
         found: dict[str, float] = {}
-        for mark, pd, g, volume in zip(marks, pds, gs, np.clip(volumes, 0.01, 1.5 if trend else 0.9), strict=True):
-            own = {f"pd{mark}_a": np.log10(pd), f"pd{mark}_b": USUAL_SLOPE, f"share{mark}": volume}
-            found |= {f"g{mark}": g} | (own if trend else {f"pd{mark}": pd, f"bv{mark}": volume})
+        for mark, (pd, g, volume) in zip(marks, systems, strict=True):
+            found |= {f"g{mark}": g, f"pd{mark}": pd, f"bv{mark}": np.clip(volume, 0.01, 0.9)}
         return found
 
-    def system(mark: str) -> tuple[Parameter, ...]:
-        g = Parameter(f"g{mark}", 0.005, 10)
-        if trend:
-            return (*_plain(f"pd{mark}_a", f"pd{mark}_b"), g, Parameter(f"share{mark}", 0, 3))
-        return Parameter(f"pd{mark}", log=True), g, Parameter(f"bv{mark}", 0, 1)
+    params: list[Parameter] = []
+    for mark in marks:
+        params += [Parameter(f"pd{mark}", log=True), Parameter(f"g{mark}", 0.005, 10), Parameter(f"bv{mark}", 0, 1)]
+    terms = " + ".join(f"bv{mark} exp(−g{mark} / log(Pc/pd{mark}))" for mark in marks)
+    formula = f"(1 − Sw) φ = {terms}"
+    return Model(formula, _thomeer, "sw", ("pc", "phi"), tuple(params), (PC,), SW, guess=guess, positive=("pc", "phi"))
 
-    terms = " + ".join(f"{'share' if trend else 'bv'}{mark} exp(−g{mark} / log(Pc/pd{mark}))" for mark in marks)
-    params = tuple(parameter for mark in marks for parameter in system(mark))
-    if trend:
-        formula = f"1 − Sw = {terms}; log pd = pd_a + pd_b log K"
-        return Model(formula, _thomeer_trend, "sw", ("pc", "k"), params, (PC, K), SW, guess=guess, positive=("pc", "k"))
+
+def _thomeer_trend_model(*marks: str) -> Model:
+    def guess(values: Values) -> dict[str, float]:
+        systems = _search_thomeer(_at_one_millidarcy(values, "pc"), 1 - values["sw"], len(marks))
+        found: dict[str, float] = {}
+        for mark, (pd, g, share) in zip(marks, systems, strict=True):
+            found |= {f"g{mark}": g, f"pd{mark}_a": np.log10(pd), f"pd{mark}_b": USUAL_SLOPE}
+            found[f"share{mark}"] = np.clip(share, 0.01, 1.5)
+        return found
+
+    params: list[Parameter] = []
+    for mark in marks:
+        params += _plain(f"pd{mark}_a", f"pd{mark}_b")
+        params += [Parameter(f"g{mark}", 0.005, 10), Parameter(f"share{mark}", 0, 3)]
+    terms = " + ".join(f"share{mark} exp(−g{mark} / log(Pc/pd{mark}))" for mark in marks)
+    formula = f"1 − Sw = {terms}; log pd = pd_a + pd_b log K"
     return Model(
-        f"(1 − Sw) φ = {terms}", _thomeer, "sw", ("pc", "phi"), params, (PC,), SW, guess=guess, positive=("pc", "phi")
+        formula, _thomeer_trend, "sw", ("pc", "k"), tuple(params), (PC, K), SW, guess=guess, positive=("pc", "k")
     )
 
 
@@ -138,7 +158,7 @@ def _family(name: str, title: str, source: str, curve: str, forms: dict[str, Mod
 
 
 _LAMBDA = "Sw = max(1, Pc/Pe)^−λ; ln λ = a + b ln φ"
-_SKELT = (Parameter("A", 0, 1), Parameter("C", 0.05, 20))
+_SKELT_A, _SKELT_C = Parameter("A", 0, 1), Parameter("C", 0.05, 20)
 
 KINDS = (
     _family(
@@ -155,7 +175,7 @@ KINDS = (
                 (Parameter("pe", log=True), *_plain("a", "b")),
                 (PC, PHI),
                 SW,
-                guess=lambda v: dict(zip(("pe", "a"), _guess_lambda(v["pc"], v["sw"]), strict=True)) | {"b": 0},
+                guess=_guess_lambda_curve,
                 positive=("pc", "phi"),
             ),
             "trend": Model(
@@ -229,12 +249,12 @@ KINDS = (
         "Thomeer, 1960",
         "SWH_THOMEER",
         {
-            "curve": _thomeer_model(1, False),
-            "two-systems": _thomeer_model(2, False),
-            "trend": _thomeer_model(1, True),
-            "two-systems-trend": _thomeer_model(2, True),
+            "curve": _thomeer_model(""),
+            "two-systems": _thomeer_model("1", "2"),
+            "trend": _thomeer_trend_model(""),
+            "two-systems-trend": _thomeer_trend_model("1", "2"),
         },
-        "The forms without a trend are one rock's: use --by plug for each plug's own curve.",
+        "The forms without a trend are one rock's: fit by plug for each plug's own curve.",
     ),
     _family(
         "skelt-harrison",
@@ -247,7 +267,7 @@ KINDS = (
                 families.skelt_harrison_saturation,
                 "sw",
                 ("height",),
-                (_SKELT[0], Parameter("B", log=True), _SKELT[1], Parameter("D")),
+                (_SKELT_A, Parameter("B", log=True), _SKELT_C, Parameter("D")),
                 (HEIGHT,),
                 SW,
                 guess=lambda v: _guess_skelt(v["height"], v["sw"]),
@@ -258,7 +278,7 @@ KINDS = (
                 _skelt_trend,
                 "sw",
                 ("height", "k"),
-                (_SKELT[0], *_plain("B_a", "B_b"), _SKELT[1]),
+                (_SKELT_A, *_plain("B_a", "B_b"), _SKELT_C),
                 (HEIGHT, K),
                 SW,
                 guess=lambda v: _guess_skelt(_at_one_millidarcy(v, "height"), v["sw"]),

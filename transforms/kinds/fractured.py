@@ -11,46 +11,73 @@ from transforms.units import PSI
 
 FACTOR = Parameter("a", log=True)
 _PROPERTIES = {"phi": "porosity", "k": "permeability", "ff": "formation-factor", "m": "cementation"}
+_LOWEST_STRESS = ("the plug's lowest stress, to which the others refer", lambda v: v["stress"] == v["stress0"])
 
 
-def _stress_model(name: str, is_power: bool) -> Model:
-    first, rate = f"{name}0", "c_matrix" if name == "phi" else "c"
+def _ratio_to_first(name: str) -> Axis:
+    first = f"{name}0"
+    return Axis(
+        f"{name}_ratio",
+        log=True,
+        label=f"{name} over its value at the lowest stress",
+        compute=lambda v: v[name] / v[first],
+        invert=lambda ratio, v: ratio * v[first],
+    )
+
+
+def _exponential_in_stress(name: str) -> Model:
+    first = f"{name}0"
+    rate = "c_matrix" if name == "phi" else "c"
     return Model(
-        f"{name} = {first} (stress / stress0)^b" if is_power else f"{name} = {first} exp(−{rate} (stress − stress0))",
-        laboratory.under_stress_power if is_power else laboratory.under_stress,
+        f"{name} = {first} exp(−{rate} (stress − stress0))",
+        laboratory.under_stress,
         name,
         ("stress", "stress0", first),
-        (Parameter("b" if is_power else rate),),
-        (Axis("stress", log=is_power),),
-        Axis(
-            f"{name}_ratio",
-            True,
-            f"{name} over its value at the lowest stress",
-            lambda v: v[name] / v[first],
-            lambda ratio, v: ratio * v[first],
-        ),
-        positive=(name, first, *("stress", "stress0") * is_power),
-        no_information=("the plug's lowest stress, to which the others refer", lambda v: v["stress"] == v["stress0"]),
-        derived={} if is_power else {f"{rate} (1e-6/psi)": lambda p: p[rate] * PSI * 1e6},
+        (Parameter(rate),),
+        (Axis("stress"),),
+        _ratio_to_first(name),
+        positive=(name, first),
+        no_information=_LOWEST_STRESS,
+        derived={f"{rate} (1e-6/psi)": lambda p: p[rate] * PSI * 1e6},
         reference=first,
     )
+
+
+def _power_of_stress(name: str) -> Model:
+    first = f"{name}0"
+    return Model(
+        f"{name} = {first} (stress / stress0)^b",
+        laboratory.under_stress_power,
+        name,
+        ("stress", "stress0", first),
+        (B,),
+        (Axis("stress", log=True),),
+        _ratio_to_first(name),
+        positive=(name, first, "stress", "stress0"),
+        no_information=_LOWEST_STRESS,
+        reference=first,
+    )
+
+
+def _stress_forms() -> dict[str, Model]:
+    forms = {}
+    for name, form in _PROPERTIES.items():
+        forms[form] = _exponential_in_stress(name)
+        forms[f"{form}-power"] = _power_of_stress(name)
+    return forms
 
 
 STRESS = Kind(
     "stress",
     "A property against net stress, and compressibility",
     "Pulido et al., eq. 11 and figs. 9-12",
-    {
-        form + "-power" * is_power: _stress_model(name, is_power)
-        for name, form in _PROPERTIES.items()
-        for is_power in (False, True)
-    },
+    _stress_forms(),
     supplies=("c_matrix",),
     form_with=_PROPERTIES,
     by_plug=True,
     measurement="more plugs measured under stress",
     assumes="Each plug is measured at several stresses. c is in 1/bar. To bring routine plugs to reservoir stress, set "
-    "stress and stress0 and use it as a correction: --correct 'phi by NAME'.",
+    "stress and stress0 and use it as a correction: 'phi by NAME'.",
 )
 
 SYSTEM_PERM = Kind(
@@ -101,7 +128,9 @@ def _guess_inverse(values: Values) -> dict[str, float]:
     intercept, slope = np.linalg.lstsq(
         np.column_stack([np.ones_like(scaled), scaled]), np.log(values["swirr"]), rcond=None
     )[0]
-    return {"a": float(np.exp(np.clip(intercept / slope, -50, 50))), "b": 1 / slope} if slope else {"a": 1.0, "b": 2.0}
+    if not slope:
+        return {"a": 1.0, "b": 2.0}
+    return {"a": float(np.exp(np.clip(intercept / slope, -50, 50))), "b": 1 / slope}
 
 
 SWIRR_POROSITY = Kind(

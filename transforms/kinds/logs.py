@@ -31,7 +31,7 @@ PICKETT = Kind(
     scatter_in="a",
     form_with={"rw": "given-rw"},
     measurement="logs of more water-bearing rock, or a water sample",
-    assumes="Clean rock that is full of water: choose it with --where.",
+    assumes="Clean rock that is full of water: choose it with the option where.",
 )
 
 RW_RATIO = Kind(
@@ -51,7 +51,8 @@ RW_RATIO = Kind(
     },
     supplies=("rw",),
     measurement="logs of more water-bearing rock, or a water sample",
-    assumes="Clean, invaded rock that is full of water: choose it with --where. Rw is that of this rock's temperature.",
+    assumes="Clean, invaded rock that is full of water: choose it with the option where. "
+    "Rw is that of this rock's temperature.",
 )
 
 DENSITY_POROSITY = Kind(
@@ -73,7 +74,7 @@ DENSITY_POROSITY = Kind(
     scatter_in="rho_matrix",
     measurement="core porosity over a wider range",
     assumes=(
-        "Plugs vary more than the log does, which flattens the line: use --smooth, or --fix "
+        "Plugs vary more than the log does, which flattens the line: use the option smooth, or fix "
         "rho_matrix to the grain density."
     ),
 )

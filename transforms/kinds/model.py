@@ -124,9 +124,10 @@ class Kind:
 
     def form_for(self, form: str | None, named_roles: Collection[str] = ()) -> str:
         if form is None:
-            return next(
-                (self.form_with[role] for role in self.form_with if role in named_roles), next(iter(self.forms))
-            )
+            for role, selected in self.form_with.items():
+                if role in named_roles:
+                    return selected
+            return next(iter(self.forms))
         if form not in self.forms:
             raise unknown("form", form, self.forms, of=self.name)
         return form

@@ -18,7 +18,9 @@ def _guess_hyperbola(values: Values) -> dict[str, float]:
     usable = values["y"] != 0
     x, y = values["x"][usable], values["y"][usable]
     intercept, slope = np.linalg.lstsq(np.column_stack([np.ones_like(x), x]), x / y, rcond=None)[0]
-    return {"a": 1 / slope, "b": slope / intercept} if slope and intercept else {"a": 1.0, "b": 1.0}
+    if not slope or not intercept:
+        return {"a": 1.0, "b": 1.0}
+    return {"a": 1 / slope, "b": slope / intercept}
 
 
 FORMS = {
@@ -36,10 +38,18 @@ _TERMS = {"linear": " + b{0} x{0}", "log": " + b{0} log x{0}", "exponential": " 
 
 def _with_many_predictors(form: str, count: int) -> Model:
     if form not in _TERMS:
-        raise InputError(f"the {form} form takes one x; with several, use one of: {', '.join(_TERMS)}")
+        raise InputError(
+            f"the {form} form takes one x; with several, use one of: {', '.join(_TERMS)}",
+            code="form-takes-one-x",
+            given=form,
+        )
     single = FORMS[form]
     numbers = range(1, count + 1)
     inputs = tuple(f"x{number}" for number in numbers)
+
+    positive = [*inputs] if "x" in single.positive else []
+    if "y" in single.positive:
+        positive.append("y")
 
     def equation(*arguments: Array) -> Array:
         # Each form takes its intercept as the start to add to or multiply, so they nest.
@@ -56,7 +66,7 @@ def _with_many_predictors(form: str, count: int) -> Model:
         (single.params[0], *(Parameter(f"b{number}") for number in numbers)),
         tuple(Axis(name, single.x[0].log) for name in inputs),
         single.y,
-        positive=tuple(name for role in single.positive for name in (inputs if role == "x" else (role,))),
+        positive=tuple(positive),
     )
 
 
