@@ -1,10 +1,14 @@
 """The manual's examples run, in a demo folder, and its generated pages are current."""
 
+import json
 import re
+import runpy
 import shlex
 import shutil
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import coretie
@@ -28,15 +32,45 @@ def demo(tmp_path_factory):
     return coretie.run(project).report.parents[1]
 
 
-@pytest.mark.parametrize("page", sorted(name for name, found in EXAMPLES.items() if found))
-def test_examples(cli, demo, write, page):
-    import runpy
+def check_fit_and_apply(names, printed, truth):
+    slope, true = names["slope"], truth["perm-porosity"]
+    assert slope.stderr < 1 and slope.value == pytest.approx(true["b"], abs=2 * slope.stderr)
+    assert printed.startswith(f"k2@1 {slope.value} {slope.stderr}\n") and "than perm@1" in printed
+    curves = names["applied"].curves
+    true_median = 10 ** (true["a"] + true["b"] * curves.PHI_CALC)
+    assert (curves.PERM / true_median).between(0.5, 2).all()
+    assert true_median.between(curves.PERM_LO, curves.PERM_HI).all()
 
+
+def check_exported_function(names, printed, truth):
+    true, height, k = truth["brooks-corey"], np.array([5, 20, 60]), 100
+    air_brine_pc = 0.0980665 * 0.25 * height * 72 / 26
+    pe, swirr = 10 ** true["pe_a"] * k ** true["pe_b"], true["swirr_a"] + true["swirr_b"] * np.log10(k)
+    sw = swirr + (1 - swirr) * np.minimum(1, pe / air_brine_pc) ** true["lam"]
+    assert runpy.run_path("bc.py")["swh_bc"](height, k) == pytest.approx(sw, abs=0.02)
+
+
+# For each Python example of a page, in order: a check of what it defines and prints against the demo's truth.
+PYTHON_CHECKS = {"docs/python.md": [check_fit_and_apply], "docs/export.md": [check_exported_function]}
+
+
+def test_each_python_example_has_a_check():
+    examples = Counter(page for page, found in EXAMPLES.items() for language, _ in found if language == "python")
+    assert examples == {page: len(checks) for page, checks in PYTHON_CHECKS.items()}, "bring PYTHON_CHECKS up to date"
+
+
+@pytest.mark.parametrize("page", sorted(name for name, found in EXAMPLES.items() if found))
+def test_examples(cli, capsys, demo, write, page):
     shutil.copytree(demo, Path(), dirs_exist_ok=True)
+    truth = json.loads(Path("truth.json").read_text(encoding="utf-8"))
+    checks = list(PYTHON_CHECKS.get(page, ()))
     for language, code in EXAMPLES[page]:
         if language == "python":
-            assert runpy.run_path(write("example.py", code))["coretie"] is coretie
-        for line in code.replace("\\\n", " ").splitlines() if language == "sh" else ():
+            assert checks, f"a Python example of {page} has no check in PYTHON_CHECKS"
+            names = runpy.run_path(write("example.py", code))
+            checks.pop(0)(names, capsys.readouterr().out, truth)
+            continue
+        for line in code.replace("\\\n", " ").splitlines():
             program, *words = shlex.split(line, comments=True)
             assert program == "coretie" and cli(words).status == 0
     if re.search(r"--name|name=", str(EXAMPLES[page])):
