@@ -11,19 +11,16 @@ def number(value: float | None, digits: int = 4, signed: bool = False) -> str:
     sign = "+" if signed and value else ""
     if 10**digits <= abs(value) < 1e12:
         return f"{value if isinstance(value, int) else float(f'{value:.{digits}g}'):{sign},.0f}"
-    return (
-        f"{value + 0.0:{sign}.{digits}g}"
-        if isinstance(value, int) or not value
-        else f"{value:{sign}#.{digits}g}".rstrip(".")
-    )
+    if isinstance(value, int) or not value:
+        return f"{value + 0.0:{sign}.{digits}g}"
+    return f"{value:{sign}#.{digits}g}".rstrip(".")
 
 
 def fixed(value: float | None, decimals: int, signed: bool = False) -> str:
-    return (
-        NONE
-        if value is None or not math.isfinite(value)
-        else f"{round(value, decimals) + 0.0:{'+' * signed},.{decimals}f}"
-    )
+    if value is None or not math.isfinite(value):
+        return NONE
+    sign = "+" if signed else ""
+    return f"{round(value, decimals) + 0.0:{sign},.{decimals}f}"
 
 
 def percent(share: float | None) -> str:

@@ -20,7 +20,10 @@ def write_demo(folder: Path) -> Path:
     for path, content in contents.items():
         if path.exists() and path.read_bytes() != content:
             raise InputError(
-                f"{path} exists and differs from the demo's, so it is left as it is. Use coretie run, or another folder"
+                f"{path} exists and differs from the demo's, so it is left as it is. "
+                "Use coretie run, or another folder",
+                code="demo-file-differs",
+                file=str(path),
             )
     for path, content in contents.items():
         write_whole(path, content)

@@ -44,4 +44,6 @@ def csv_text(title: str, columns: Mapping[str, Any]) -> str:
 def _cell(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
-    return "" if np.isnan(value) else f"{value:.2f}" if abs(value) > 100 else f"{value:.4g}"
+    if np.isnan(value):
+        return ""
+    return f"{value:.2f}" if abs(value) > 100 else f"{value:.4g}"

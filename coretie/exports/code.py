@@ -30,23 +30,22 @@ def _expressions(formula: Formula, dialect: Dialect) -> dict[str, str]:
 def petrel_text(formula: Formula) -> str:
     lines, by = [f"# {line}" for line in formula.about()], formula.transform.by
     for name, expression in _expressions(formula, _PETREL).items():
-        lines += [" ".join(f"# With a filter on {by} {name}:".split())] * bool(by) + [
-            f"{formula.result} = {expression}"
-        ]
+        if by:
+            lines.append(" ".join(f"# With a filter on {by} {name}:".split()))
+        lines.append(f"{formula.result} = {expression}")
     return "\n".join(lines) + "\n"
 
 
 def python_text(formula: Formula) -> str:
     expressions, by = _expressions(formula, _PYTHON), formula.transform.by
     name = re.sub(r"^(?=\d)", "_", formula.result.lower())
-    lines = [f"# {line}" for line in formula.about()]
-    lines += [f"# group: the {' '.join(by.split())}; any other gives NaN"] if by else []
-    lines += [
-        "import numpy as np",
-        "",
-        "",
-        f"def {name + '_' * keyword.iskeyword(name)}({', '.join(formula.inputs + ['group'] * bool(by))}):",
-    ]
+    if keyword.iskeyword(name):
+        name += "_"
+    lines, arguments = [f"# {line}" for line in formula.about()], formula.inputs
+    if by:
+        lines.append(f"# group: the {' '.join(by.split())}; any other gives NaN")
+        arguments = [*arguments, "group"]
+    lines += ["import numpy as np", "", "", f"def {name}({', '.join(arguments)}):"]
     lines += [f"    {own} = np.asarray({own}, dtype=float)" for own in formula.inputs]
     lines += ['    with np.errstate(all="ignore"):']
     if by:

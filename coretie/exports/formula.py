@@ -28,12 +28,26 @@ class Formula:
     @classmethod
     def of(cls, transform: Transform, settings: SettingValues) -> "Formula":
         if not transform.declaration.can(natures.WRITE_OUT):
-            raise InputError(f"{transform.ref} chooses a class, and is not one equation; export it as json")
+            raise InputError(
+                f"{transform.ref} chooses a class, and is not one equation; export it as json",
+                code="not-one-equation",
+                ref=transform.ref,
+            )
         needed = transform.needs
-        found = constants(settings, [*needed, *["drho"] * bool({"pc", "height"} & set(needed))])
-        used = {*found, *(("fluids", "sigma", "theta") if "tension" in found else ())}
+        settable = [*needed, "drho"] if "pc" in needed or "height" in needed else needed
+        found = constants(settings, settable)
+        used = set(found)
+        if "tension" in found:
+            used |= {"fluids", "sigma", "theta"}
         if unused := [key for key in settings if key not in used]:
-            raise InputError(f"{transform.ref} has no use for {listing(unused)}; it takes {listing(needed)}")
+            raise InputError(
+                f"{transform.ref} has no use for {listing(unused)}; it takes {listing(needed)}",
+                code="setting-not-used",
+                ref=transform.ref,
+                given=unused[0],
+                unused=unused,
+                takes=needed,
+            )
         return cls(transform, found)
 
     @property
@@ -91,19 +105,25 @@ class Formula:
             *(f"{name} is set to {value:.7g} {self.unit(name)}" for name, value in self.constants.items()),
         ]
         for name, group in transform.groups.items():
-            spans = [
-                f"{key} {low:.4g} to {high:.4g} {transform.units.get(key, '')}".strip()
-                + " in the fit's own fluids" * (key == transform.declaration.pressure)
-                for key, (low, high) in group.ranges.items()
-            ]
-            lines += [f"Calibrated{f' in {name}' * bool(transform.by)} over {'; '.join(spans)}"] * bool(spans)
+            if group.ranges:
+                where = f" in {name}" if transform.by else ""
+                lines.append(f"Calibrated{where} over {self._calibrated_ranges(group)}")
         if transform.has_pressure and "tension" not in transform.needs:
-            lines.append(unknown_fluids(transform))
+            lines.append(str(unknown_fluids(transform)))
         if transform.declaration.ignores_height(transform.form):
             lines.append("It knows no height: set it to 1 at and below the free water level")
         if belongs_to := transform.options.get("belongs_to"):
             lines.append(f"It belongs to {belongs_to}")
         return [" ".join(line.split()) for line in lines]
+
+    def _calibrated_ranges(self, group: Group) -> str:
+        spans = []
+        for name, (low, high) in group.ranges.items():
+            span = f"{name} {low:.4g} to {high:.4g} {self.transform.units.get(name, '')}".strip()
+            if name == self.transform.declaration.pressure:
+                span += " in the fit's own fluids"
+            spans.append(span)
+        return "; ".join(spans)
 
 
 def _where_usable(inputs: Values, result: Array) -> Array:

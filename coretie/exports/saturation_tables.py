@@ -1,7 +1,7 @@
 """Eclipse and OPM tables of drainage Pc, with Corey's relative permeabilities."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from transforms import units
 from transforms.arrays import Vector
 from transforms.equations.capillary import buoyancy_pressure
 from transforms.errors import InputError, listing, unknown
+from transforms.notes import Remedy, option, setting
 from transforms.record import Group, Transform
 
 DECIMALS = 6  # of Sw
@@ -32,31 +33,43 @@ class Corey:
     def of(cls, given: Mapping[str, float], has_oil: bool) -> "Corey":
         if wrong := [key for key in given if key not in cls.__annotations__]:
             raise unknown("Corey parameter", wrong[0], cls.__annotations__)
-        if absent := [key for key in ("nw", "no")[: 1 + has_oil] if key not in given]:
-            raise InputError(f"relative permeability needs its exponents: --corey {absent[0]}=VALUE")
+        exponents = ("nw", "no") if has_oil else ("nw",)
+        if absent := [key for key in exponents if key not in given]:
+            raise InputError(
+                "relative permeability needs its exponents: ",
+                Remedy("corey", absent[0]),
+                code="corey-exponent-missing",
+                missing=absent,
+            )
         corey = cls(**{"no": 1.0, **given})
         if not (0 < corey.nw <= 20 and 0 < corey.no <= 20 and 0 <= corey.sor < 1 and 0 < corey.krw <= 1):
-            raise InputError("Corey's nw and no are above 0 and at most 20, and sor and krw between 0 and 1")
+            raise InputError(
+                "Corey's nw and no are above 0 and at most 20, and sor and krw between 0 and 1",
+                code="corey-out-of-range",
+            )
         return corey
 
     def curves(self, sw: Vector) -> tuple[Vector, Vector]:
         """Beyond residual oil krw goes straight to 1."""
         end = round(1 - self.sor, DECIMALS)
         moved = np.minimum((sw - sw[0]) / (end - sw[0]), 1)
-        return np.where(sw > end, np.interp(sw, [end, 1], [self.krw, 1]), self.krw * moved**self.nw), (
-            1 - moved
-        ) ** self.no
+        water = np.where(sw > end, np.interp(sw, [end, 1], [self.krw, 1]), self.krw * moved**self.nw)
+        return water, (1 - moved) ** self.no
 
 
 def _drainage(sw_at: Callable[[Vector], Vector], max_pc: float, sor: float) -> tuple[Vector, Vector]:
     """Sw is rounded first and Pc found for it, so that the printed pairs lie on the curve."""
     trial = sw_at(np.geomspace(_LOWEST_PC, max_pc, 2000))
     if not np.isfinite(trial).all() or (np.diff(trial) > 1e-12).any():
-        raise InputError("its Sw is missing, or rises with Pc, which a simulator does not take")
+        raise InputError("its Sw is missing, or rises with Pc, which a simulator does not take", code="sw-not-falling")
     lowest = math.ceil(trial[-1] * 10**DECIMALS) / 10**DECIMALS
     if lowest >= round(1 - sor, DECIMALS):
         raise InputError(
-            f"Sw is still {lowest:g} at the highest Pc, so no oil can move. Raise --max-pc, or leave it out"
+            f"Sw is still {lowest:g} at the highest Pc, so no oil can move. Raise ",
+            option("max_pc"),
+            ", or leave it out",
+            code="no-movable-oil",
+            sw=lowest,
         )
     along_pc = sw_at(np.geomspace(max_pc / 1e4, max_pc, 41)[:-1])
     sw = np.unique(np.round([*np.linspace(lowest, 1, 26), *along_pc, 1 - sor], DECIMALS).clip(lowest, 1))
@@ -69,13 +82,51 @@ def _drainage(sw_at: Callable[[Vector], Vector], max_pc: float, sor: float) -> t
 
 def _curve(formula: Formula, group: Group) -> Callable[[Vector], Vector]:
     if others := [name for name in formula.inputs if name not in ("pc", "height")]:
-        flag = "--set fluids=reservoir-oil-brine" if others[0] == "tension" else f"--table {others[0]}=VALUE"
-        raise InputError(f"it needs {listing(others)}, as in {flag}")
+        remedy = setting("fluids", "reservoir-oil-brine") if others[0] == "tension" else Remedy("tables", others[0])
+        raise InputError(f"it needs {listing(others)}, as in ", remedy, code="table-input-missing", missing=others)
     if formula.inputs == ["pc"]:
         return lambda pc: formula.in_group({"pc": pc}, group)
     if formula.inputs != ["height"] or "drho" not in formula.constants:
-        raise InputError("height becomes Pc by --set drho=VALUE, and neither pc nor height can be set")
+        raise InputError(
+            "height becomes Pc by ", setting("drho"), ", and neither pc nor height can be set", code="table-without-pc"
+        )
     return lambda pc: formula.in_group({"height": pc / buoyancy_pressure(1.0, formula.constants["drho"])}, group)
+
+
+def _check_gives_sw(transform: Transform, keyword: str) -> None:
+    if transform.model.target != "sw" or not {"pc", "height"} & set(transform.model.inputs):
+        raise InputError(
+            f"{transform.ref} does not give Sw from Pc or height, so it makes no {keyword} table",
+            code="not-saturation-height",
+            ref=transform.ref,
+        )
+
+
+def _highest_pc(max_pc: str | None) -> float:
+    """In bar."""
+    if max_pc is not None and (highest := constants({"pc": max_pc}, ["pc"])["pc"]) > 1e-6:
+        return highest
+    raise InputError(
+        "give the highest Pc of the column, above 0, as in ",
+        option("max_pc", "5bar"),
+        ". It sets the lowest Sw",
+        code="max-pc-needed",
+        given=max_pc,
+    )
+
+
+def _title(number: int, group: str | None, rock: SettingValues) -> str:
+    words = [f"{key} = {value}" for key, value in rock.items()]
+    if group is not None:
+        words.insert(0, group)
+    return " ".join(f"SATNUM {number}: {listing(words)}".split())
+
+
+def _rows(sw: Vector, pc: Vector, flow: Corey, has_oil: bool) -> Iterator[str]:
+    krw, krow = flow.curves(sw)
+    columns = (krw, krow, pc) if has_oil else (krw, pc)
+    for water, *rest in zip(sw, *columns, strict=True):
+        yield "  ".join([f"{water:.{DECIMALS}f}", *(f"{value:.8e}" for value in rest)])
 
 
 def saturation_tables(
@@ -87,34 +138,27 @@ def saturation_tables(
     max_pc: str | None,
     unit_system: str,
 ) -> str:
-    if transform.model.target != "sw" or not {"pc", "height"} & set(transform.model.inputs):
-        raise InputError(f"{transform.ref} does not give Sw from Pc or height, so it makes no {keyword} table")
+    _check_gives_sw(transform, keyword)
     if unit_system not in _PRESSURE_UNITS:
         raise unknown("unit system", unit_system, _PRESSURE_UNITS)
-    if max_pc is None or not (highest := constants({"pc": max_pc}, ["pc"])["pc"]) > 1e-6:
-        raise InputError("give the highest Pc of the column, above 0, as in --max-pc 5bar. It sets the lowest Sw")
-    flow, unit = Corey.of(corey, keyword == "SWOF"), _PRESSURE_UNITS[unit_system]
+    highest, has_oil = _highest_pc(max_pc), keyword == "SWOF"
+    flow, unit = Corey.of(corey, has_oil), _PRESSURE_UNITS[unit_system]
     tables = [(name, group, own) for name, group in transform.groups.items() for own in classes or [{}]]
     lines: list[str] = []
     for number, (name, group, own) in enumerate(tables, 1):
-        title = " ".join(
-            f"SATNUM {number}: {listing([name] * bool(transform.by) + [f'{key} = {own[key]}' for key in own])}".split()
-        )
+        title = _title(number, name if transform.by else None, own)
         try:
             sw, pc = _drainage(_curve(Formula.of(transform, {**settings, **own}), group), highest, flow.sor)
         except InputError as error:
-            raise InputError(f"{transform.ref}, {title.rstrip(':')}: {error}") from None
-        relative = flow.curves(sw)[: 1 + (keyword == "SWOF")]
-        lines.append(f"-- {title}")
-        for water, pressure, *rest in zip(sw, pc / units.factor(unit, "pressure"), *relative, strict=True):
-            lines.append("  ".join([f"{water:.{DECIMALS}f}", *(f"{value:.8e}" for value in (*rest, pressure))]))
-        lines.append("/")
+            where = f"{transform.ref}, {title.rstrip(':')}: "
+            raise InputError(where, error, ref=transform.ref, group=name, satnum=number) from None
+        lines += [f"-- {title}", *_rows(sw, pc / units.factor(unit, "pressure"), flow, has_oil), "/"]
+    columns = "Sw, krw, krow" if has_oil else "Sw, krw"
     about = [
         *Formula.of(transform, settings).about(),
-        "Corey: "
-        + ", ".join(f"{key} = {value:g}" for key, value in vars(flow).items() if key != "no" or keyword == "SWOF"),
+        "Corey: " + ", ".join(f"{key} = {value:g}" for key, value in vars(flow).items() if key != "no" or has_oil),
         "Pc at Sw = 1 is the entry pressure, so give EQUIL the free water level with a Pc of 0",
-        f"{unit_system.upper()} units. Columns: Sw, krw, {'krow, ' * (keyword == 'SWOF')}Pc [{unit}]",
+        f"{unit_system.upper()} units. Columns: {columns}, Pc [{unit}]",
     ]
     text = "\n".join([*(f"-- {line}" for line in about), keyword, *lines]).translate(_LATIN)
     # Eclipse reads 132 characters of a line, and only ASCII with certainty.

@@ -46,16 +46,30 @@ def define(
     typed = {
         key: "{}+-{}".format(*value) if isinstance(value, tuple | list) else value for key, value in params.items()
     }
-    by_group = scatter if isinstance(scatter, Mapping) else {} if scatter is None else {"": scatter}
-    spread = {f"{group}:" if group else "": float(value) for group, value in by_group.items()}
+    spread = _scatter_by_prefix(scatter)
     transform = define_transform(find_kind(kind), typed, form, units or {}, by, spread, correlations or {})
     inputs = {key: {"column": column} for key, column in by_role(columns or {}).items()}
     if unknown := inputs.keys() - set(transform.model.roles):
-        raise InputError(f"{kind} has no role {min(unknown)}; it has {', '.join(transform.model.roles)}")
-    tension = (
-        constants(settings or {}, ["tension"]).get("tension", math.nan) if transform.declaration.pressure else math.nan
-    )
+        raise InputError(
+            f"{kind} has no role {min(unknown)}; it has {', '.join(transform.model.roles)}",
+            code="role-not-of-kind",
+            given=min(unknown),
+            kind=kind,
+            roles=list(transform.model.roles),
+        )
+    tension = math.nan
+    if transform.declaration.pressure:
+        tension = constants(settings or {}, ["tension"]).get("tension", math.nan)
     transform = replace(
         transform, inputs=inputs, tension=tension, options={"belongs_to": belongs_to} if belongs_to else {}
     )
     return transform if name is None else as_store(store).save(transform, name, note)
+
+
+def _scatter_by_prefix(scatter: float | Mapping[str, float] | None) -> dict[str, float]:
+    """Keyed as parameters are: by "GROUP:", or by '' for every group."""
+    if scatter is None:
+        return {}
+    if not isinstance(scatter, Mapping):
+        return {"": float(scatter)}
+    return {f"{group}:" if group else "": float(value) for group, value in scatter.items()}

@@ -15,9 +15,11 @@ from coretie.files.whole import write_whole
 from coretie.operations.references import StoreLike, as_store
 from coretie.samples.source import SettingValues
 from transforms.errors import InputError, unknown
+from transforms.notes import between, option
 from transforms.record import Transform
 
 ENDINGS = {"json": ".json", "petrel": ".txt", "excel": ".xlsx", "python": ".py", "swof": ".inc", "swfn": ".inc"}
+_TABLES = ("swof", "swfn")
 
 
 def export(
@@ -43,34 +45,83 @@ def export(
     tables : for SWOF and SWFN, each class of rock, as {"k": 100, "phi": 0.2}
     corey, max_pc, unit_system : their nw, no, sor and krw; their highest Pc, as "5 bar"; "metric" or "field"
     """
-    if format not in ENDINGS:
-        raise unknown("format", format, ENDINGS)
-    if out is not None and Path(out).suffix.lower() != ENDINGS[format]:
-        raise InputError(f"{format} is written to a file that ends in {ENDINGS[format]}, not '{out}'")
-    if format not in ("swof", "swfn") and (tables or corey or max_pc or unit_system != "metric"):
-        raise InputError("--table, --corey, --max-pc and --unit-system are for swof and swfn only")
-    if (all_versions and format != "json") or (transform is None and not all_versions):
-        raise InputError("name a version to export; --all, for every version or the whole store, is for json only")
+    _check_format(format, out)
+    if tables or corey or max_pc or unit_system != "metric":
+        _check_makes_tables(format)
+    _check_versions(transform is not None, all_versions, format)
     found = as_store(store).get(transform) if isinstance(transform, str) else transform
     if format == "json" or found is None:
         content = _for_another_store(found, as_store(store), all_versions, settings)
-    elif format in ("swof", "swfn"):
+    elif format in _TABLES:
         text = saturation_tables(found, format.upper(), settings or {}, tables, corey or {}, max_pc, unit_system)
         content = text.encode()
-    elif format == "excel":
-        content = workbook(Formula.of(found, settings or {}))
     else:
-        content = (petrel_text if format == "petrel" else python_text)(Formula.of(found, settings or {})).encode()
+        content = _written_out(Formula.of(found, settings or {}), format)
     if out is not None:
         write_whole(Path(out), content)
     return content
 
 
+def _check_format(format: str, out: str | PathLike[str] | None) -> None:
+    if format not in ENDINGS:
+        raise unknown("format", format, ENDINGS)
+    if out is not None and Path(out).suffix.lower() != ENDINGS[format]:
+        raise InputError(
+            f"{format} is written to a file that ends in {ENDINGS[format]}, not '{out}'",
+            code="wrong-file-ending",
+            given=str(out),
+            ending=ENDINGS[format],
+        )
+
+
+def _check_makes_tables(format: str) -> None:
+    if format not in _TABLES:
+        raise InputError(
+            between(", ", map(option, ("tables", "corey", "max_pc"))),
+            " and ",
+            option("unit_system"),
+            " are for swof and swfn only",
+            code="only-for-saturation-tables",
+            format=format,
+        )
+
+
+def _check_versions(is_named: bool, all_versions: bool, format: str) -> None:
+    if (all_versions and format != "json") or not (is_named or all_versions):
+        raise InputError(
+            "name a version to export; ",
+            option("all_versions"),
+            ", for every version or the whole store, is for json only",
+            code="export-needs-version",
+            format=format,
+        )
+
+
+def _written_out(formula: Formula, format: str) -> bytes:
+    if format == "excel":
+        return workbook(formula)
+    if format == "petrel":
+        return petrel_text(formula).encode()
+    return python_text(formula).encode()
+
+
 def _for_another_store(found: Transform | None, store: Store, every: bool, settings: SettingValues | None) -> bytes:
     if settings:
-        raise InputError("json holds a version as it is stored, so it takes no settings; choose another with --as")
+        raise InputError(
+            "json holds a version as it is stored, so it takes no settings; choose another with ",
+            option("export_format"),
+            code="json-takes-no-settings",
+            unused=list(settings),
+        )
     if found and not (found.name and store.get(found.ref).fingerprint == found.fingerprint):
-        raise InputError(f"this {found.ref} is not in {store.path}; save it first")
+        raise InputError(
+            f"this {found.ref} is not in {store.path}; save it first",
+            code="not-stored",
+            ref=found.ref,
+            store=str(store.path),
+        )
     if not (parcel := packed(store, found.ref if found else None, every)).transforms:
-        raise InputError(f"{store.path} holds no transforms. See --store")
+        raise InputError(
+            f"{store.path} holds no transforms. See ", option("store"), code="store-empty", store=str(store.path)
+        )
     return (json_text(parcel.to_dict()) + "\n").encode()

@@ -17,7 +17,11 @@ def import_versions(file: str | PathLike[str], *, store: StoreLike = None, name:
     try:
         parcel = Parcel.from_dict(json.loads(decode(content)[0]))
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{path.name}: ", error, file=path.name) from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path.name} is not a file from coretie export ({type(error).__name__}: {error})") from None
+        raise InputError(
+            f"{path.name} is not a file from coretie export ({type(error).__name__}: {error})",
+            code="not-an-export",
+            file=path.name,
+        ) from None
     return unpack(parcel, as_store(store), name)

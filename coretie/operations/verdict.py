@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from calibrate.versions.comparison import Comparison
+from coretie.batch.summaries import ALL_WELLS, TOTAL
 from coretie.digits import number
 from transforms.errors import counted, listing
 from transforms.roles import role
@@ -12,12 +13,12 @@ from transforms.roles import role
 def verdict(
     pairs: Sequence[Comparison], only_old: Sequence[str], only_new: Sequence[str], zones: Sequence[Mapping[str, Any]]
 ) -> str:
-    sides = [
-        " and ".join(side.ref for side in versions)
-        for versions in zip(*((pair.old, pair.new) for pair in pairs), strict=True)
-    ]
-    oil = _oil(zones) and f"From {sides[0]} to {sides[1]}, {_oil(zones)}"
-    sentences = [oil, *(" ".join(filter(None, (_prediction(pair), _accuracy(pair), _reality(pair)))) for pair in pairs)]
+    sentences = []
+    if oil := _oil(zones):
+        old, new = " and ".join(pair.old.ref for pair in pairs), " and ".join(pair.new.ref for pair in pairs)
+        sentences.append(f"From {old} to {new}, {oil}")
+    for pair in pairs:
+        sentences += [_prediction(pair), _accuracy(pair), _reality(pair)]
     sentences += [
         f"Only the {side} set has {listing(refs)}." for side, refs in (("old", only_old), ("new", only_new)) if refs
     ]
@@ -25,32 +26,39 @@ def verdict(
 
 
 def _oil(zones: Sequence[Mapping[str, Any]]) -> str:
-    """Of the widest total, by the Sw curve that changes most."""
-    quantity = "oil" if any(row["quantity"] == "oil" for row in zones) else "hcpt"
-    rows = (row for row in zones if row["quantity"] == quantity and (row["old"] or row["new"]))
-    last = {
-        (row["curve"], quantity == "hcpt" and row["well"]): row for row in rows
-    }  # thicknesses of wells do not add up
-    if not last:
+    row = _most_changed(zones)
+    if row is None:
         return ""
-    row = max(last.values(), key=lambda row: abs(row["change"]) / max(row["old"], row["new"]))
-    what = "oil in place" if quantity == "oil" else "hydrocarbon pore thickness"
+    text = "oil in place" if row["quantity"] == "oil" else "hydrocarbon pore thickness"
     if not row["change"]:
-        return f"{what} does not change."
-    place = ", ".join(
-        part
-        for part in (row["well"].replace("All wells", "all wells"), row["zone"])
-        if part not in ("", "Total", "all")
-    )
-    share = f" by {abs(row['change']) / row['old']:.1%}," if row["old"] else ""
-    text = (
-        f"{what}{f' in {place}' * bool(place)} {'rises' if row['change'] > 0 else 'falls'}{share} "
-        f"from {number(row['old'])} to {number(row['new'])} {row['unit']} ({row['curve']})"
-    )
-    spread = row["p10"] - row["p90"]
-    text += f", which is {abs(row['change']) / spread:.0%} of the range from P90 to P10." if spread > 0 else "."
-    is_uneven = any(abs(other["unknown_change"]) > 1e-6 for other in zones if other["curve"] == row["curve"])
-    return text + " Part of that is rock for which only one of them gives a result." * is_uneven
+        return f"{text} does not change."
+    if place := _place(row):
+        text += f" in {place}"
+    text += " rises" if row["change"] > 0 else " falls"
+    if row["old"]:
+        text += f" by {abs(row['change']) / row['old']:.1%},"
+    text += f" from {number(row['old'])} to {number(row['new'])} {row['unit']} ({row['curve']})"
+    if (spread := row["p10"] - row["p90"]) > 0:
+        text += f", which is {abs(row['change']) / spread:.0%} of the range from P90 to P10"
+    if any(abs(other["unknown_change"]) > 1e-6 for other in zones if other["curve"] == row["curve"]):
+        text += ". Part of that is rock for which only one of them gives a result"
+    return f"{text}."
+
+
+def _most_changed(zones: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
+    """The widest total, by the Sw curve that changes most."""
+    quantity = "oil" if any(row["quantity"] == "oil" for row in zones) else "hcpt"
+    widest = {}
+    for row in zones:  # totals come last
+        if row["quantity"] == quantity and (row["old"] or row["new"]):
+            well = row["well"] if quantity == "hcpt" else ""  # thicknesses of wells do not add up
+            widest[row["curve"], well] = row
+    return max(widest.values(), key=lambda row: abs(row["change"]) / max(row["old"], row["new"]), default=None)
+
+
+def _place(row: Mapping[str, Any]) -> str:
+    parts = ("all wells" if row["well"] == ALL_WELLS else row["well"], row["zone"])
+    return ", ".join(part for part in parts if part not in ("", TOTAL, "all"))
 
 
 def _prediction(pair: Comparison) -> str:
@@ -91,25 +99,33 @@ def _reality(pair: Comparison) -> str:
         return ""
     if not pair.is_same_equation:
         return "Their equations or units differ, so their coefficients cannot be compared."
-    changes = {
-        name + f" in {group}" * bool(pair.new.by): entry
-        for group, found in pair.groups.items()
-        for name, entry in found["params"].items()
-    }
-    tested = {name: entry for name, entry in changes.items() if entry["ratio"] is not None}
+    tested: dict[str, Mapping[str, Any]] = {}
+    for group, found in pair.groups.items():
+        where = f" in {group}" if pair.new.by else ""
+        tested |= {name + where: entry for name, entry in found["params"].items() if entry["ratio"] is not None}
     if not tested:
-        if pair.samples["shared"] and not pair.samples["added"] + pair.samples["dropped"]:
-            causes = [f"the {'grouping' if key == 'by' else key}" for key in pair.settings if key != "files"]
-            causes += ["changed values"] * bool(pair.samples["changed"])
-            return (
-                f"Both rest on the same samples, so this is not chance: it comes from {listing(causes) or 'rounding'}."
-            )
-        return "The change has no error to be judged by."
+        return _untested(pair)
     name = max(tested, key=lambda key: abs(tested[key]["ratio"]))
     judged = "more than chance explains" if tested[name]["significant"] else "which chance can explain"
     size = f"The largest change, in {name}, is {abs(tested[name]['ratio']):.1f} times its standard error"
-    causes = ["the shared samples' values"] * bool(pair.samples["changed"])
-    causes += [f"the {key}" for key in pair.settings if key == "method" or key.startswith("fixed")]
+    causes = _other_causes(pair)
     if causes and pair.samples["shared"]:
         return f"{size}; that error is of sampling alone, and {' and '.join(causes)} changed too."
     return f"{size}, {judged}."
+
+
+def _untested(pair: Comparison) -> str:
+    if not pair.samples["shared"] or pair.samples["added"] or pair.samples["dropped"]:
+        return "The change has no error to be judged by."
+    causes = [f"the {'grouping' if key == 'by' else key}" for key in pair.settings if key != "files"]
+    if pair.samples["changed"]:
+        causes.append("changed values")
+    return f"Both rest on the same samples, so this is not chance: it comes from {listing(causes) or 'rounding'}."
+
+
+def _other_causes(pair: Comparison) -> list[str]:
+    """What moves the coefficients besides the choice of samples."""
+    causes = [f"the {key}" for key in pair.settings if key == "method" or key.startswith("fixed")]
+    if pair.samples["changed"]:
+        causes.insert(0, "the shared samples' values")
+    return causes

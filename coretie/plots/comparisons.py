@@ -7,15 +7,15 @@ from matplotlib.figure import Figure
 from calibrate.fit.scores import is_scored_in_decades
 from calibrate.versions.comparison import Comparison
 from coretie.plots.fit_axes import FitAxes
-from coretie.plots.panels import panels
-from coretie.plots.style import BLUE, COLOURS, GREEN, GREY, INK, PINK, RED, legend, log_scale, new_figure
-from transforms.arrays import Vector
+from coretie.plots.panels import needs_panels, panels
+from coretie.plots.style import BLUE, GREEN, GREY, INK, PINK, RED, legend, log_scale, new_figure
+from transforms.arrays import Values, Vector
 from transforms.roles import role
 
 
 def comparison_plot(pair: Comparison) -> Figure:
     if (
-        len(pair.new.groups) > len(COLOURS)
+        needs_panels(pair.new)
         and pair.old.by == pair.new.by
         and pair.old.kind == pair.new.kind
         and pair.old.samples
@@ -39,19 +39,15 @@ def comparison_plot(pair: Comparison) -> Figure:
 def _both_lines(axes: Axes, pair: Comparison) -> None:
     pairing = pair.pairing
     lead = pair.new if pair.new.samples else pair.old
-    view, everything = (
-        FitAxes(lead),
-        {name: pairing.values(name) for name in (*pair.old.model.roles, *pair.new.model.roles)},
-    )
+    view = FitAxes(lead)
+    everything = {name: pairing.values(name) for name in (*pair.old.model.roles, *pair.new.model.roles)}
     values = lead.in_own_units(everything)
     medians = {
         name: np.nanmedian(column) if np.isfinite(column).any() else np.nan for name, column in everything.items()
     }
-    moved = (
-        view.moved(values, next(iter(lead.groups.values())), lead.in_own_units(medians))
-        if not lead.model.guess
-        else values
-    )
+    moved: Values = values
+    if not lead.model.guess:
+        moved = view.moved(values, next(iter(lead.groups.values())), lead.in_own_units(medians))
     both = pairing.in_old & pairing.in_new
     series: tuple[tuple[str, Vector, str, str], ...] = (
         ("in both", both & ~pairing.changed, GREY, "o"),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from coretie.plots.style import log_scale
+from coretie.plots.style import INK, log_scale
 from transforms import units
 from transforms.arrays import Values, Vector
 from transforms.kinds.model import Axis
@@ -20,6 +20,7 @@ class ShownAxis:
     axis: Axis
     label: str
     scale: float
+    unit: str = ""
 
     def of(self, values: Values) -> Vector:
         with np.errstate(all="ignore"):
@@ -35,11 +36,13 @@ def shown(transform: Transform, axis: Axis) -> ShownAxis:
         return ShownAxis(axis, f"{origin.get('column', axis.name)} ({own or '-'})", 1.0)
     unit = origin.get("unit") or own
     scale = units.factor(own, entry.dimension) / units.factor(unit, entry.dimension)
+    label = entry.label
     source = origin.get("computed") or origin.get("column", "")
-    is_from_logs = source.startswith("log.") or "computed" in origin
-    return ShownAxis(
-        axis, entry.label + f", {source}" * is_from_logs + f" ({own if scale == 1 and own else unit or '-'})", scale
-    )
+    if source.startswith("log.") or "computed" in origin:
+        label += f", {source}"
+    if scale == 1 and own:
+        unit = own
+    return ShownAxis(axis, f"{label} ({unit or '-'})", scale, unit or "-")
 
 
 class FitAxes:
@@ -52,7 +55,10 @@ class FitAxes:
     @property
     def is_sideways(self) -> bool:
         """The trade draws capillary pressure, height, depth and a Pickett plot's porosity up the page."""
-        return self.x.axis.name in ("pc", "j", "height", "depth", "tvdss") or self.transform.kind == "pickett"
+        x, y = self.x.axis, self.y.axis
+        if x.name == "phi" and x.log and y.name == "rt":
+            return True
+        return x.name in ("pc", "j", "height", "depth", "tvdss")
 
     def placed(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         return (y, x) if self.is_sideways else (x, y)
@@ -111,8 +117,9 @@ class FitAxes:
         self, axes: Axes, group: Group, values: Values, colour: str, label: str = "", prediction: bool = True
     ) -> None:
         curves, fill = self.curves(group, values), axes.fill_betweenx if self.is_sideways else axes.fill_between
-        for name, alpha in [("prediction", 0.12)] * prediction + [("confidence", 0.3)]:
-            fill(curves["line"][0], *curves[name], color=colour, alpha=alpha, lw=0)
+        if prediction:
+            fill(curves["line"][0], *curves["prediction"], color=colour, alpha=0.12, lw=0)
+        fill(curves["line"][0], *curves["confidence"], color=colour, alpha=0.3, lw=0)
         axes.plot(*self.placed(*curves["line"]), color=colour, lw=1.5, label=label or None, zorder=4)
 
     def finish(self, axes: Axes) -> None:
@@ -121,6 +128,13 @@ class FitAxes:
         scale_axes(axes, across, up)
         if up.axis.name in ("depth", "tvdss"):
             axes.invert_yaxis()
+
+    def finish_residuals(self, axes: Axes) -> None:
+        response = self.model.y
+        unit = "decades" if response.log else self.transform.units.get(response.name) or "-"
+        axes.axhline(0, color=INK, lw=1)
+        axes.set(xlabel=self.x.label, ylabel=f"Measured less fitted ({unit})", title="Residuals")
+        scale_axes(axes, self.x)
 
 
 def scale_axes(axes: Axes, x: ShownAxis, y: ShownAxis | None = None) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -38,19 +39,7 @@ def log_plot(well: Tracks) -> Figure:
 
 
 def layout(well: Tracks) -> list[Track]:
-    def logged(name: str, colour: str) -> list[Line]:
-        return [Line(*well.logs[name], colour)] if name in well.logs else []
-
-    def computed(*names: str) -> list[Line]:
-        present = [name for name in names if name in well.curves]
-        return [_line(well, name, colour) for name, colour in zip(present, COLOURS, strict=False)]
-
-    core = well.measured.core
-    by_bed = ("SW_THINBED", "SW_CLAWS") if "SW_THINBED" in well.curves else ()
-    from_logs = [name for name in SW_CURVES if not name.startswith("SWH_") and name not in by_bed]
-    by_height = [name for name in SW_CURVES if name.startswith("SWH_") and name in well.curves]
-    reference = logged("sw", GREY) or [Line(line.name, line.values, GREY) for line in computed(*from_logs)[:1]]
-    by_logs = Track("Sw\n(v/v)", logged("sw", GREY) + computed(*from_logs, "SXO"), (1.02, 0), core=core.get("sw"))
+    logged, computed, core = partial(_logged, well), partial(_computed, well), well.measured.core
     tracks = [
         Track("Gamma ray\n(API)", logged("gr", GREEN), (0, 150)),
         Track(
@@ -73,17 +62,41 @@ def layout(well: Tracks) -> list[Track]:
             core.get("k"),
             well.measured.tests,
         ),
-        by_logs,
-        Track("Sw\n(v/v)", computed(*by_bed), (1.02, 0), core=core.get("sw")),
-        *(Track("Sw\n(v/v)", reference + computed(name), (1.02, 0), core=core.get("sw")) for name in by_height),
+        *_saturation_tracks(well),
         Track("Oil\n(v/v)", computed("SO_MOVABLE", "SORW"), (0, 1), core=core.get("sor")),
         Track("CO2\n(v/v)", computed("S_CO2", "S_CO2_PVT", "INVADED"), (0, 1.02)),
         Track("Exponent\n(-)", computed("M_SYSTEM", "M_MATRIX", "N_SYSTEM"), (1, 4)),
         Track("Class", computed("FZI_CLASS", "R35_CLASS")),
         *(Track("", computed(name)) for name in well.curves if name.endswith("_FIT")),
     ]
-    is_repeated = bool(by_height) and not computed(*from_logs)
-    return [track for track in tracks if track.lines and not (is_repeated and track is by_logs)]
+    return [track for track in tracks if track.lines]
+
+
+def _saturation_tracks(well: Tracks) -> list[Track]:
+    """Sw from the logs, then bed by bed, then each saturation-height curve beside an Sw from the logs."""
+
+    def track(lines: list[Line]) -> Track:
+        return Track("Sw\n(v/v)", lines, (1.02, 0), core=well.measured.core.get("sw"))
+
+    by_bed = ("SW_THINBED", "SW_CLAWS") if "SW_THINBED" in well.curves else ()
+    from_logs = [name for name in SW_CURVES if not name.startswith("SWH_") and name not in by_bed]
+    by_height = [name for name in SW_CURVES if name.startswith("SWH_") and name in well.curves]
+    given, computed = _logged(well, "sw", GREY), _computed(well, *from_logs)
+    reference = given or [Line(line.name, line.values, GREY) for line in computed[:1]]
+    tracks = []
+    if computed or not by_height:  # or else it would only repeat the reference
+        tracks.append(track(given + _computed(well, *from_logs, "SXO")))
+    tracks.append(track(_computed(well, *by_bed)))
+    return tracks + [track(reference + _computed(well, name)) for name in by_height]
+
+
+def _logged(well: Tracks, name: str, colour: str) -> list[Line]:
+    return [Line(*well.logs[name], colour)] if name in well.logs else []
+
+
+def _computed(well: Tracks, *names: str) -> list[Line]:
+    present = [name for name in names if name in well.curves]
+    return [_line(well, name, colour) for name, colour in zip(present, COLOURS, strict=False)]
 
 
 def _line(well: Tracks, name: str, colour: str) -> Line:
@@ -109,7 +122,7 @@ def difference_plot(old: Tracks, new: Tracks, renamed: Mapping[str, str]) -> Fig
     for before, after in differing(old, new, renamed)[:4]:
         one, other, is_k = old.curves[before], new.curves[after], after == "PERM"
         unit = CURVES[after].unit if after in CURVES else "its own unit"
-        limits = (0.01, 1e5) if is_k else (1.02, 0) if after in SW_CURVES else None
+        limits = _limits(after)
         tracks.append(
             Track(f"({unit})", [Line(f"old {before}", one, RED), Line(f"new {after}", other, BLUE)], limits, is_k)
         )
@@ -118,6 +131,14 @@ def difference_plot(old: Tracks, new: Tracks, renamed: Mapping[str, str]) -> Fig
         reach = 1.1 * float(np.nanmax(np.abs(np.append(change[np.isfinite(change)], 1e-9))))
         tracks.append(Track(f"({'decades' if is_k else unit})", [Line("new − old", change, INK)], (-reach, reach)))
     return _figure(new, tracks, 6.5)
+
+
+def _limits(curve: str) -> tuple[float, float] | None:
+    if curve == "PERM":
+        return 0.01, 1e5
+    if curve in SW_CURVES:
+        return 1.02, 0
+    return None
 
 
 def _figure(well: Tracks, tracks: Sequence[Track], height: float = 9.5) -> Figure:
@@ -136,8 +157,9 @@ def _figure(well: Tracks, tracks: Sequence[Track], height: float = 9.5) -> Figur
         zones.axhspan(depth[start], depth[end], color=("#e6eaee", "#f6f1e3")[number % 2] if name else "white")
         if (depth[end] - depth[start]) / np.ptp(depth) * height > 0.075 * len(name):
             zones.text(0.55, (depth[start] + depth[end]) / 2, name, rotation=90, ha="center", va="center", fontsize=8)
-        for axes in panels if start else ():
-            axes.axhline(depth[start], color=INK, lw=0.6)
+        if start:
+            for axes in panels:
+                axes.axhline(depth[start], color=INK, lw=0.6)
     for name, level in well.contacts:
         for axes in panels:
             axes.axhline(level / size, color=BLUE, lw=1.2, ls="--")

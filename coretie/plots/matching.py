@@ -11,7 +11,7 @@ from coretie.samples.shifting import Matching
 from transforms import units
 
 PER_ROW = 4
-_CORE_LABELS = {"phi": "Core porosity (v/v)", "k": "Core log K (mD)", "gr": "Core gamma (API)"}
+_CORE_LABELS = {"phi": "core porosity", "k": "core log k", "gr": "core gamma"}
 
 
 def match_plot(matched: Matched) -> Figure:
@@ -29,7 +29,7 @@ def match_plot(matched: Matched) -> Figure:
             axes.set_title(title, color=colour, fontsize=8.5)
         before.set_ylabel(f"Depth ({matched.depth_unit})")
         panel.supxlabel(
-            f"line: {well.log_name}\ndots: {_CORE_LABELS[well.measured_name].partition(' (')[0].lower()}, on its scale",
+            f"line: {well.log_name}\ndots: {_CORE_LABELS[well.measured_name]}, on its scale",
             fontsize=7.5,
         )
     return figure

@@ -6,11 +6,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from coretie.plots.fit_axes import FitAxes
-from coretie.plots.style import BLUE, GREY, RED, new_figure
+from coretie.plots.style import BLUE, COLOURS, GREY, RED, new_figure
 from transforms.record import Transform
 
 PER_ROW = 6
 MOST = 60
+
+
+def needs_panels(transform: Transform) -> bool:
+    return len(transform.groups) > len(COLOURS)
 
 
 def panels(versions: Sequence[Transform]) -> Figure:

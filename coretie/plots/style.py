@@ -44,11 +44,17 @@ def log_scale(axes: Axes, which: str) -> None:
     getattr(axes, f"set_{which}scale")("log")
     low, high = sorted(getattr(axes, f"get_{which}lim")())
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_locator(
-        LogLocator(subs=(1,) if high > 60 * low else (1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 5, 7))
-    )
+    axis.set_major_locator(LogLocator(subs=_labelled_steps(low, high)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _labelled_steps(low: float, high: float) -> tuple[float, ...]:
+    if high > 60 * low:
+        return (1,)
+    if high > 6 * low:
+        return (1, 2, 5)
+    return (1, 1.5, 2, 3, 5, 7)
 
 
 def legend(axes: Axes, **options: Any) -> None:

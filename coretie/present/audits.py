@@ -35,7 +35,7 @@ def _file_blocks(made: Mapping[str, Any]) -> Iterator[Block]:
     uses = [(use["ref"], use["zone"], _standing(use), ", ".join(use["labels"])) for use in made["transforms"]]
     yield without_empty_columns(Grid(("Made by", "In zone", "Now", "Labels"), uses))
     yield facts(
-        ("Versions", "none; it is from settings alone" * (not uses)),
+        ("Versions", "" if uses else "none; it is from settings alone"),
         *(
             (key.capitalize(), "; ".join(f"{name} = {value}" for name, value in made[key].items()))
             for key in ("settings", "columns", "options")
@@ -49,5 +49,7 @@ def _file_blocks(made: Mapping[str, Any]) -> Iterator[Block]:
 def _standing(use: Mapping[str, Any]) -> str:
     if not use["stored_as"]:
         return "NOT IN THIS STORE"
-    here = f"here {use['stored_as']}; " * (use["stored_as"] != use["ref"])
-    return here + ("the latest" if use["is_latest"] else f"superseded by {use['latest']}")
+    standing = "the latest" if use["is_latest"] else f"superseded by {use['latest']}"
+    if use["stored_as"] != use["ref"]:
+        return f"here {use['stored_as']}; {standing}"
+    return standing

@@ -28,17 +28,9 @@ def comparison_blocks(compared: Compared) -> Iterator[Block]:
     if wells := compared.wells:
         yield Heading("The change in the wells", 3)
         changed = [row for row in wells.zones if row["change"]]
-        main = ("sw", "oil" if any(row["quantity"] == "oil" for row in changed) else "hcpt")
-        shown = [row for row in changed if row["quantity"] in main] or changed
-        yield _zones(shown, "Each transform's share is the mean of swapping it in first and swapping it in last.")
-        yield _zones([row for row in changed if row not in shown], "Other statistics", folded=True)
-        if same := [
-            well
-            for well in dict.fromkeys(row["well"] for row in wells.zones)
-            if changed and all(row["well"] != well for row in changed)
-        ]:
-            yield Text(f"Nothing changes in {', '.join(same)}.")
-        if not changed:
+        if changed:
+            yield from _zone_blocks(wells.zones, changed)
+        else:
             yield Text(
                 "No zone statistic changes."
                 if wells.zones
@@ -52,6 +44,16 @@ def comparison_blocks(compared: Compared) -> Iterator[Block]:
                         f"{after.well}: old and new curves, and their difference.",
                     )
         yield Warnings(compared.warnings)
+
+
+def _zone_blocks(zones: Sequence[Mapping[str, Any]], changed: Sequence[Mapping[str, Any]]) -> Iterator[Block]:
+    main = ("sw", "oil" if any(row["quantity"] == "oil" for row in changed) else "hcpt")
+    shown = [row for row in changed if row["quantity"] in main] or changed
+    yield _zones(shown, "Each transform's share is the mean of swapping it in first and swapping it in last.")
+    yield _zones([row for row in changed if row not in shown], "Other statistics", folded=True)
+    changed_wells = {row["well"] for row in changed}
+    if same := dict.fromkeys(row["well"] for row in zones if row["well"] not in changed_wells):
+        yield Text(f"Nothing changes in {', '.join(same)}.")
 
 
 def _pair_blocks(pair: Comparison) -> Iterator[Block]:
@@ -72,7 +74,7 @@ def _pair_blocks(pair: Comparison) -> Iterator[Block]:
         yield Picture(partial(plots.comparison_plot, pair), "Both versions on the samples of either.")
     rows: list[tuple[str, ...]] = []
     for group, found in pair.groups.items():
-        label = group * bool(pair.old.by or pair.new.by)
+        label = group if pair.old.by or pair.new.by else ""
         for name, entry in found["params"].items():
             judged = {True: "beyond chance (95%)", False: "within chance", None: ""}[entry["significant"]]
             change = (

@@ -1,13 +1,16 @@
 """A transform, and a ranking of transforms, as blocks."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from calibrate.fit.estimators import ESTIMATORS
 from coretie import plots
 from coretie.digits import fixed, number, percent, plus_minus
 from coretie.present.blocks import Block, Grid, Heading, Picture, Text, Warnings, facts, without_empty_columns
+from transforms import history
 from transforms.errors import counted, listing
+from transforms.kinds import natures
 from transforms.record import ALL, Estimate, Transform
 
 if TYPE_CHECKING:
@@ -25,16 +28,26 @@ _CLASSES = "The classes on the first two predictors, and what held-out samples w
 MOST_ROWS = 300
 
 
+@dataclass(frozen=True)
+class _Telling:
+    """What differs between the natures of kinds."""
+
+    picture_caption: str
+    quality: Callable[[Transform], Grid]
+    coefficients_folded_under: str = ""  # where they mean little to a reader
+    own_grids: tuple[Callable[[Transform], Grid], ...] = ()
+
+
 def transform_blocks(transform: Transform) -> Iterator[Block]:
-    title = transform.declaration.title
+    title, telling = transform.declaration.title, _TELLINGS[transform.declaration.nature]
     yield Heading(f"{transform.ref}: {title}" if transform.name else f"{title} (not stored)", 3)
     yield _facts(transform)
     if transform.samples:
-        yield Picture(lambda: plots.crossplot(transform), _CLASSES if transform.gives_groups_of else _BANDS)
-    yield _coefficients(transform)
-    yield _classes(transform) if transform.gives_groups_of else _quality(transform)
+        yield Picture(lambda: plots.crossplot(transform), telling.picture_caption)
+    yield _coefficients(transform, telling.coefficients_folded_under)
+    yield telling.quality(transform)
     yield from _details(transform)
-    yield _plugs(transform)
+    yield from (grid(transform) for grid in telling.own_grids)
     yield Grid(("Rows", "Left out because"), [(str(count), reason) for reason, count in transform.left_out.items()])
     yield _left_out_rows(transform)
     yield Warnings(transform.warnings)
@@ -42,36 +55,53 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
 
 def _facts(transform: Transform) -> Grid:
     options = transform.options
-    method = _METHODS.get(transform.method) or ESTIMATORS[transform.method].title
-    errors = [_ERRORS.get(options.get("errors", ""), ""), "bootstrap" * options.get("bootstrap", False)]
     columns = ((name, entry.get("column") or entry.get("computed")) for name, entry in transform.inputs.items())
-    shifts = [step for step in transform.preparation if " shifted" in step]
-    steps = [step for step in transform.preparation if step not in shifts]
-    if shifts:
-        steps.insert(
-            0,
-            f"{sum(' shifted by' in step for step in shifts)} of "
-            f"{counted(len(shifts), 'core run')} shifted to log depth",
-        )
     return facts(
         ("Equation", transform.model.formula),
         ("Belongs to", options.get("belongs_to", "")),
         ("Units", ", ".join(f"{name} in {unit}" for name, unit in transform.units.items() if unit)),
         ("Fluids", f"σ cos θ = {transform.tension:.4g} mN/m" if transform.tension > 0 else ""),
-        ("Method", "; ".join(filter(None, (method, *errors)))),
+        ("Method", _method(transform)),
         ("Files", listing(source["file"] for source in transform.sources)),
         ("Columns", "; ".join(f"{name} = {column}" for name, column in columns if column)),
         ("Settings", ", ".join(f"{key} = {value}" for key, value in options.get("settings", {}).items())),
         ("Uses", ", ".join(options.get("use", ()))),
         ("Where", "; ".join(options.get("where", ()))),
-        ("Preparation", "; ".join(steps)),
-        (
-            "Saved",
-            " by ".join(filter(None, (transform.created, transform.author)))
-            + (f", after version {transform.parent}" if transform.parent else ""),
-        ),
+        ("Preparation", _preparation(transform)),
+        ("Saved", _saved(transform)),
         ("Note", transform.note),
     )
+
+
+def _method(transform: Transform) -> str:
+    parts = [_METHODS.get(transform.method) or ESTIMATORS[transform.method].title]
+    if errors := _ERRORS.get(transform.options.get("errors", "")):
+        parts.append(errors)
+    if transform.options.get("bootstrap"):
+        parts.append("bootstrap")
+    return "; ".join(parts)
+
+
+def _preparation(transform: Transform) -> str:
+    """The depth shifts, one for each core run, are only counted."""
+    steps, of_runs = transform.steps, (history.SHIFTED, history.NOT_SHIFTED)
+    parts = [step.text for step in steps if step.code not in of_runs]
+    if runs := [step.code for step in steps if step.code in of_runs]:
+        parts.insert(0, f"{runs.count(history.SHIFTED)} of {counted(len(runs), 'core run')} shifted to log depth")
+    return "; ".join(parts)
+
+
+def _saved(transform: Transform) -> str:
+    text = " by ".join(filter(None, (transform.created, transform.author)))
+    if transform.parent:
+        text += f", after version {transform.parent}"
+    return text
+
+
+def _stderr(estimate: Estimate) -> str:
+    if estimate.stderr >= 0:
+        return number(estimate.stderr, 5)
+    return "" if estimate.status == "fixed" else "none"
 
 
 def _interval(estimate: Estimate) -> str:
@@ -79,42 +109,25 @@ def _interval(estimate: Estimate) -> str:
     return f"{number(estimate.low, digits)} to {number(estimate.high, digits)}" if estimate.low <= estimate.high else ""
 
 
-def _coefficients(transform: Transform) -> Grid:
+def _coefficients(transform: Transform, folded_under: str) -> Grid:
     if transform.by and len(transform.groups) > 6:
         cells = [
             (name, *(plus_minus(e.value, e.stderr) for e in group.params.values()))
             for name, group in transform.groups.items()
         ]
         return Grid((transform.by, *transform.model.names), cells, "Coefficients ± standard errors")
-    rows = [
-        (
-            group_name * (group_name != ALL),
-            name,
-            number(estimate.value, 6),
-            number(estimate.stderr, 5) if estimate.stderr >= 0 else "none" * (estimate.status != "fixed"),
-            _interval(estimate),
-            "" if transform.model.parameter(name).log else number(estimate.deviation),
-            "" if estimate.status in ("fitted", "defined") else estimate.status,
-        )
-        for group_name, group in transform.groups.items()
-        for name, estimate in group.params.items()
-    ]
-    rows += [
-        (
-            group_name * (group_name != ALL),
-            label,
-            number(entry["value"], 6),
-            number(entry["stderr"], 5),
-            "",
-            "",
-            "derived",
-        )
-        for group_name, group in transform.groups.items()
-        for label, entry in group.details.get("derived", {}).items()
-    ]
+    fitted, derived = [], []
+    for group_name, group in transform.groups.items():
+        label = "" if group_name == ALL else group_name
+        for name, estimate in group.params.items():
+            deviation = "" if transform.model.parameter(name).log else number(estimate.deviation)
+            status = "" if estimate.status in ("fitted", "defined") else estimate.status
+            value = number(estimate.value, 6)
+            fitted.append((label, name, value, _stderr(estimate), _interval(estimate), deviation, status))
+        for name, entry in group.details.get("derived", {}).items():
+            derived.append((label, name, number(entry["value"], 6), number(entry["stderr"], 5), "", "", "derived"))
     header = (transform.by or "", "Parameter", "Value", "Std. error", "95% interval", "Deviation between samples", "")
-    is_detail = bool(transform.gives_groups_of)
-    return without_empty_columns(Grid(header, rows, "Each class's coefficients" * is_detail, is_detail))
+    return without_empty_columns(Grid(header, fitted + derived, folded_under, folded=bool(folded_under)))
 
 
 def _classes(transform: Transform) -> Grid:
@@ -133,17 +146,18 @@ def _quality(transform: Transform) -> Grid:
         held_out = group.details.get("validation") or {}
         ranges = "; ".join(f"{key} {low:.4g} to {high:.4g}" for key, (low, high) in group.ranges.items())
         quality = (str(group.n or ""), fixed(group.r2, 3), number(group.rmse, 3), number(held_out.get("rmse"), 3))
-        rows.append((name * bool(transform.by), *quality, percent(held_out.get("inside_80")), ranges))
+        rows.append((name if transform.by else "", *quality, percent(held_out.get("inside_80")), ranges))
     scale = "decades" if axis.log else transform.units.get(axis.name) or axis.name
     header = (transform.by or "", "n", "R²", f"Scatter ({scale})", "Held-out error", "In 80% band", "Calibrated range")
     grid = without_empty_columns(Grid(header, rows))
-    return grid if len(grid.header) > bool(transform.by) else Grid((), [])
+    label_columns = 1 if transform.by else 0
+    return grid if len(grid.header) > label_columns else Grid((), [])
 
 
 def _details(transform: Transform) -> Iterator[Block]:
     lines, folds = [], []
     for name, group in transform.groups.items():
-        where = f" in {name}" * bool(transform.by)
+        where = f" in {name}" if transform.by else ""
         if held_out := group.details.get("validation"):
             lines.append(("Held out", f"{held_out['scheme']}{where}"))
             folds += [
@@ -151,7 +165,7 @@ def _details(transform: Transform) -> Iterator[Block]:
                 for fold in held_out["folds"]
             ]
         if ratio := group.details.get("mean_ratio"):
-            action = "and are scaled to it" if group.factor != 1 else "(--preserve-mean corrects that)"
+            action = "and are scaled to it" if group.factor != 1 else "(a fit that preserves the mean corrects that)"
             lines.append(
                 ("Mean K", f"the samples' arithmetic mean is {ratio:.3g} times the predictions'{where} {action}")
             )
@@ -165,31 +179,42 @@ def _details(transform: Transform) -> Iterator[Block]:
 def _plugs(transform: Transform) -> Grid:
     rows = []
     for plug in (plug for group in transform.groups.values() for plug in group.details.get("plugs", ())):
-        params = [
-            plus_minus(entry["value"], entry["stderr"]) + " (bound)" * (entry["status"] == "at-bound")
-            for entry in plug.get("params", {}).values()
-        ]
+        params = [_plug_parameter(entry) for entry in plug.get("params", {}).values()]
         rows.append(
-            (plug["plug"], number(plug["k"]), str(plug["n"]), *(params or [""] * 3), number(plug.get("rmse"), 2))
+            (plug["plug"], number(plug["k"]), str(plug["n"]), *(params or ("", "", "")), number(plug.get("rmse"), 2))
         )
     units = transform.units
     header = ("Plug", f"K ({units.get('k')})", "n", f"Pe ({units.get('pc')})", "Swirr", "λ", "Sw error")
     return Grid(header, rows, "Each plug's own curve", folded=len(rows) > 20)
 
 
+def _plug_parameter(entry: Mapping[str, Any]) -> str:
+    text = plus_minus(entry["value"], entry["stderr"])
+    return f"{text} (bound)" if entry["status"] == "at-bound" else text
+
+
+_TELLINGS = {
+    natures.EQUATION: _Telling(_BANDS, _quality),
+    natures.PLUG_CURVES: _Telling(_BANDS, _quality, own_grids=(_plugs,)),
+    natures.CLASSES: _Telling(_CLASSES, _classes, coefficients_folded_under="Each class's coefficients"),
+}
+
+
 def _left_out_rows(transform: Transform) -> Grid:
     keys = ("source", "line", "sample", "reason")
     columns = [transform.samples.get(key, [""] * len(transform.samples.get("reason", ()))) for key in keys]
     rows = sorted((row for row in zip(*columns, strict=True) if row[-1]), key=lambda row: transform.left_out[row[-1]])
-    caption = "Rows left out" + (
-        f" ({MOST_ROWS} of {len(rows)}; show --samples lists all)" if len(rows) > MOST_ROWS else ""
-    )
+    caption = "Rows left out"
+    if len(rows) > MOST_ROWS:
+        caption += f" ({MOST_ROWS} of {len(rows)}; the version's samples list all)"
     return Grid(("File", "Line", "Sample", "Reason"), rows[:MOST_ROWS], caption, folded=True)
 
 
 def sample_grid(transform: Transform) -> Grid:
     def cell(value: object) -> str:
-        return value if isinstance(value, str) else "" if value is None else f"{value:.6g}"
+        if value is None:
+            return ""
+        return value if isinstance(value, str) else f"{value:.6g}"
 
     keys = sorted(transform.samples, key=lambda key: key == "reason")
     return Grid(

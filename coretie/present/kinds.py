@@ -68,17 +68,19 @@ def kind_blocks(kind: Kind) -> Iterator[Block]:
     )
 
 
+def _default(value: float | str | None) -> str:
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else f"{value:g}"
+
+
 def role_blocks() -> Iterator[Block]:
     rows = [
         (
             entry.name,
             entry.unit,
             entry.label + (f": {', '.join(entry.choices)}" if entry.choices else ""),
-            ""
-            if entry.default is None
-            else f"{entry.default:g}"
-            if isinstance(entry.default, float)
-            else entry.default,
+            _default(entry.default),
             ", ".join(entry.usual.replace("|", "").split()),
         )
         for entry in ROLES.values()

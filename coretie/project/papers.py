@@ -17,7 +17,9 @@ def import_papers(store: Store, which: str) -> list[Transform]:
         raise unknown("paper", which, [*papers, "all"])
     stored = []
     for key, paper in papers.items():
-        for name, entry in paper["transforms"].items() if which in (key, "all") else ():
+        if which not in (key, "all"):
+            continue
+        for name, entry in paper["transforms"].items():
             own = {"name": f"{key}.{name}", "note": f"{paper['citation']}, {entry['note']}"}
             checked = Published.model_validate({"belongs_to": paper["belongs_to"]} | entry | own)
             stored.append(define(**checked.model_dump(exclude={"label"}), store=store))

@@ -1,5 +1,6 @@
 """A stored version as the start of the next."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,35 +19,54 @@ def reopened(transform: Transform, uploads: Uploads) -> dict[str, Any]:
     """A calibration that repeats the version's fit, from a file that holds its samples as they were prepared."""
     if not transform.samples or not transform.declaration.can(natures.WRITE_OUT) or transform.model.reference:
         raise InputError(
-            f"{transform.ref} does not hold the samples of a fit that can be taken up again; start from its files"
+            f"{transform.ref} does not hold the samples of a fit that can be taken up again; start from its files",
+            code="cannot-reopen",
+            ref=transform.ref,
         )
-    samples, options, is_own = transform.samples, options_of(transform), bool(transform.declaration.many_predictors)
+    options, is_own = options_of(transform), bool(transform.declaration.many_predictors)
     titles = {name: transform.inputs[name]["column"] if is_own else name for name in transform.model.roles}
-    headings = {name: f"{titles[name]} ({transform.units[name]})".removesuffix(" ()") for name in titles}
-    headings |= {name: name for name in ("sample", "well", "zone", "plug", "weight", "error_ratio") if name in samples}
-    headings |= {"depth": "depth (m)"} if "depth" in samples else {}
-    headings |= {"group": transform.by} if transform.by and transform.by not in headings else {}
     rows = np.flatnonzero(np.isin(transform.causes, ["", history.EXCLUDED, history.BELOW_DETECTION])).tolist()
-
-    def cell(name: str, row: int) -> str:
-        value = samples[name][row]
-        limit = samples["limit"][row] if name == transform.model.target and "limit" in samples else ""
-        return "" if value is None else f"{limit}{value}"
-
-    name = uploads.add(
-        f"{safe_stem(transform.ref)}-samples.csv",
-        records_csv([{headings[key]: cell(key, row) for key in headings} for row in rows]),
-    )
-    reasons = {line: history.stored_reason(samples["reason"][row]) for line, row in enumerate(rows, 2)}
+    headings = _headings(transform, titles)
+    records = [{heading: _cell(transform, key, row) for key, heading in headings.items()} for row in rows]
+    name = uploads.add(f"{safe_stem(transform.ref)}-samples.csv", records_csv(records))
     columns = {"y": titles["y"], "x": [titles[key] for key in transform.model.inputs]} if is_own else titles
     return {
         **{key: getattr(transform, key) for key in ("name", "kind", "form", "method", "by")},
         **{key: getattr(options, key) for key in ("fix", "free", "errors", "bootstrap", "seed", "preserve_mean")},
-        "units": {key: unit for key, unit in transform.units.items() if unit != role(key).unit and not is_own},
+        "units": {} if is_own else _unusual_units(transform),
         "files": [{"file": name}],
         "columns": columns,
         "settings": {"tension": f"{transform.tension!r} mN/m"} if transform.tension > 0 else {},
-        "exclude": {
-            f"{name}: line {line}": why.facts["why"] for line, why in reasons.items() if why.code == history.EXCLUDED
-        },
+        "exclude": _exclusions(transform, rows, name),
     }
+
+
+def _unusual_units(transform: Transform) -> dict[str, str]:
+    return {name: unit for name, unit in transform.units.items() if unit != role(name).unit}
+
+
+def _headings(transform: Transform, titles: Mapping[str, str]) -> dict[str, str]:
+    headings = {name: f"{title} ({transform.units[name]})".removesuffix(" ()") for name, title in titles.items()}
+    for name in ("sample", "well", "zone", "plug", "weight", "error_ratio"):
+        if name in transform.samples:
+            headings[name] = name
+    if "depth" in transform.samples:
+        headings["depth"] = "depth (m)"
+    if transform.by and transform.by not in headings:
+        headings["group"] = transform.by
+    return headings
+
+
+def _cell(transform: Transform, name: str, row: int) -> str:
+    value = transform.samples[name][row]
+    if value is None:
+        return ""
+    if name == transform.model.target and "limit" in transform.samples:
+        return f"{transform.samples['limit'][row]}{value}"
+    return str(value)
+
+
+def _exclusions(transform: Transform, rows: Sequence[int], file: str) -> dict[str, str]:
+    """The user's reasons, by line of the new file."""
+    reasons = {line: history.stored_reason(transform.samples["reason"][row]) for line, row in enumerate(rows, 2)}
+    return {f"{file}: line {line}": why.facts["why"] for line, why in reasons.items() if why.code == history.EXCLUDED}
