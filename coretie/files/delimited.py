@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from coretie.files import cells, grids, packed
-from coretie.files.lab_table import lab_table, may_not_be_data
-from coretie.files.table import Table, base_name, told_apart
+from coretie.files.footers import may_not_be_data
+from coretie.files.lab_table import lab_table
+from coretie.files.table import Column, Table, base_name, told_apart
+from transforms.arrays import Vector
 from transforms.errors import InputError
 
 HEAD = 300  # lines, from which the careful reader works out the layout
@@ -28,24 +30,38 @@ def careful_table(name: str, text: str, decimal: str | None, skipped: int = 0) -
 
 def regular_table(name: str, text: str, decimal: str | None, skipped: int = 0) -> Table | None:
     """None unless every line below the header is a row of data with a cell for each column."""
-    *lines, rest = text.split("\n", HEAD)
-    if len(lines) < HEAD or decimal == ",":
+    lines = text.split("\n", HEAD)  # the last holds all the rest
+    if len(lines) <= HEAD or decimal == ",":
         return None
     try:
-        head = careful_table(name, "\n".join(lines), decimal)
+        head = careful_table(name, "\n".join(lines[:HEAD]), decimal)
     except InputError:
         return None
-    mark, first = _MARKS.get(head.reading["separator"]), int(head.lines[0])
-    if not mark or head.notes or "layout" in head.reading:
+    if not (blocks := _blocks(head, lines)):
         return None
-    body = "\n".join([*lines[first - 1 :], rest]).rstrip("\n") + "\n"
-    blocks = packed.split(body.encode(), len(head.columns), mark) if mark == "," or "," not in body else None
-    if not blocks or lines[first - 1].count(mark) != lines[first - 2].count(mark):
+    numbers = skipped + int(head.lines[0]) + np.arange(len(blocks[0]))
+    columns = _regular_columns(head, blocks, numbers, decimal)
+    return replace(head, columns=told_apart(columns), lines=numbers) if columns else None
+
+
+def _blocks(head: Table, lines: list[str]) -> list[packed.Packed] | None:
+    """Each column's cells, if the careful reader found nothing unusual at the start and the rest is like it."""
+    mark, top = _MARKS.get(head.reading["separator"]), int(head.lines[0]) - 1
+    if not mark or head.notes or "layout" in head.reading or lines[top].count(mark) != lines[top - 1].count(mark):
         return None
-    numbers = skipped + first + np.arange(len(blocks[0]))
-    columns, has_number = [], np.zeros(len(numbers), dtype=bool)
+    body = "\n".join(lines[top:]).rstrip("\n") + "\n"
+    if mark != "," and "," in body:  # it may be a decimal mark
+        return None
+    return packed.split(body.encode(), len(head.columns), mark)
+
+
+def _regular_columns(
+    head: Table, blocks: list[packed.Packed], lines: Vector, decimal: str | None
+) -> list[Column] | None:
+    """None if any row may be other than data."""
+    columns, has_number = [], np.zeros(len(lines), dtype=bool)
     for own, block in zip(head.columns, blocks, strict=True):
-        column = cells.read_column(base_name(own), own.unit, block, numbers, set(decimal or ""))
+        column = cells.read_column(base_name(own), own.unit, block, lines, set(decimal or ""))
         if column.cells is not block:
             if not column.is_text or any(may_not_be_data(cell, own.heading) for cell in set(column.text())):
                 return None
@@ -54,4 +70,4 @@ def regular_table(name: str, text: str, decimal: str | None, skipped: int = 0) -
         columns.append(replace(cells.without_nulls(column), heading=own.heading))
     if not has_number.all() or not columns[0].text()[-1]:  # the last row may be a summary
         return None
-    return replace(head, columns=told_apart(columns), lines=numbers)
+    return columns

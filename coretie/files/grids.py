@@ -16,6 +16,14 @@ CellRows = list[tuple[int, list[str]]]  # each row that is not empty, with its l
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 
 
+def first_filled(row: list[str]) -> str:
+    return next(filter(None, row))
+
+
+def count_filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
 def text_grid(text: str) -> tuple[CellRows, str]:
     if declared := re.match(r'(?i)"?sep=(.)"?[,;]*\n', text):
         return _split("\n" + text[declared.end() :], declared[1]), _SEPARATORS.get(declared[1], declared[1])
@@ -47,11 +55,7 @@ def _split(text: str, mark: str, strict: bool = True) -> CellRows:
         for row in reader:
             if strict and len(row) > limits.COLUMNS.most and any(row[limits.COLUMNS.most :]):
                 limits.COLUMNS.check(len(row))
-            if (
-                strict
-                and reader.line_num > start
-                and any(cell.count(mark) >= len(row) - 1 > 0 and "\n" in cell for cell in row)
-            ):
+            if strict and reader.line_num > start and _swallows_lines(row, mark):
                 raise InputError(
                     f"line {start} opens a quotation that swallows the lines after it; close it",
                     code="open-quotation",
@@ -65,6 +69,11 @@ def _split(text: str, mark: str, strict: bool = True) -> CellRows:
             f"line {start} cannot be read ({error}); is a quotation left open?", code="unreadable-line", line=start
         ) from None
     return grid
+
+
+def _swallows_lines(row: list[str], mark: str) -> bool:
+    """Whether a cell of several lines holds as many separators as a whole row."""
+    return len(row) > 1 and any("\n" in cell and cell.count(mark) >= len(row) - 1 for cell in row)
 
 
 def _cleaned(cell: str) -> str:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -67,23 +68,28 @@ def _splitter(
 ) -> tuple[str, Callable[[str], list[str]]]:
     declared = header.value("V", "DLM").upper()
     for name, mark in (("tab", "\t"), ("semicolon", ";"), ("comma", ",")):
-
-        def split(line: str, mark: str = mark) -> list[str]:
-            quoted = '"' in line
-            parts = next(csv.reader([line], delimiter=mark, skipinitialspace=True)) if quoted else line.split(mark)
-            parts = [part.strip() for part in parts]
-            return parts[:-1] if not parts[-1] and (wrapped or len(parts) > count) else parts
-
-        if not any(mark in line for line in sample):
-            continue
-        parts = [split(line) for line in sample]
-        fits = 2 * sum(len(row) == count for row in parts) >= len(parts)
-        has_spaces = any(len(part.split()) > 1 for row in parts for part in row)
-        if (declared == name.upper() and (fits or mark == ",")) or (fits and not has_spaces):
+        split = partial(_split_at, mark, count, wrapped)
+        is_declared = declared == name.upper()
+        if any(mark in line for line in sample) and _is_separator(mark, is_declared, list(map(split, sample)), count):
             return name, split
     if '"' in data or "'" in data:
         return "space", lambda line: ["".join(groups) for groups in _QUOTED.findall(line)]
     return "space", str.split
+
+
+def _split_at(mark: str, count: int, wrapped: bool, line: str) -> list[str]:
+    parts = next(csv.reader([line], delimiter=mark, skipinitialspace=True)) if '"' in line else line.split(mark)
+    parts = [part.strip() for part in parts]
+    ends_in_mark = not parts[-1] and (wrapped or len(parts) > count)
+    return parts[:-1] if ends_in_mark else parts
+
+
+def _is_separator(mark: str, is_declared: bool, rows: list[list[str]], count: int) -> bool:
+    """`rows` are some lines, split at the mark."""
+    fits = 2 * sum(len(row) == count for row in rows) >= len(rows)
+    if is_declared:
+        return fits or mark == ","
+    return fits and not any(len(part.split()) > 1 for row in rows for part in row)
 
 
 def _pulled_apart(row: Row, touching: list[Touching], count: int = 0) -> list[str]:

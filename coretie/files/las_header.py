@@ -57,45 +57,78 @@ def looks_like_las(text: str) -> bool:
     return re.search(r"(?im)^[ \t]*~[VWC]", text[:20_000]) is not None
 
 
+@dataclass(frozen=True)
+class _Section:
+    letter: str  # of the standard section that it is; '' for any other
+    title: str
+    body: str
+    start: int  # in the text
+
+
 def split_sections(text: str) -> tuple[Header, str, int]:
     """The header, the log's data section, and the number of that section's first line."""
-    titles = list(_TITLE.finditer(text, 0, text.find("\n", text.rfind("~")) % (len(text) + 1)))
-    header = Header(preamble=text[: titles[0].start()].splitlines())
-    ends = [title.start() for title in titles[1:]] + [len(text)]
-    is_version_3 = re.search(r"(?im)^[ \t]*VERS *\.\s*3", text[: ends[0]]) is not None
-    letters = _letters([title[1] for title in titles], is_version_3)
-    data: tuple[str, int] | None = None
-    for title, letter, end in zip(titles, letters, ends, strict=True):
-        body = text[title.end() + 1 : end]
-        is_repeat = (letter == "C" and header.curves) or (letter == "A" and data)
+    sections, is_version_3 = _sections(text)
+    header = Header(preamble=text[: sections[0].start].splitlines())
+    data: _Section | None = None
+    for section in sections:
+        is_repeat = (section.letter == "C" and header.curves) or (section.letter == "A" and data)
         if is_repeat and not is_version_3:
-            line = text.count("\n", 0, title.start()) + 1
-            raise InputError(
-                f"line {line} starts a second ~{letter} section. Split the file into one for each log",
-                code="second-las-section",
-                line=line,
-                section=letter,
-            )
-        if is_repeat and letter == "A":
-            header.unread_logs.append(_word(title[1]))
-        if letter == "A" and not is_repeat:
-            data = (body, text.count("\n", 0, title.end()) + 2)
-        elif letter in header.sections and not is_repeat:
-            if letter == "C":
-                limits.COLUMNS.check(len(re.findall(r"(?m)^[ \t]*[^#\s]", body)))
-            header.sections[letter] += [
-                _item(line, letter, header.version) for line in body.split("\n") if line.strip()
-            ]
-            header.version = header.value("V", "VERS") if letter == "V" else header.version
-        elif letter == "O":
-            header.other += body.splitlines()
+            raise _second_section(section.letter, _line_of(section, text))
+        if is_repeat:
+            if section.letter == "A":
+                header.unread_logs.append(_word(section.title))
+            header.other += _as_comments(section)
+        elif section.letter == "A":
+            data = section
         else:
-            header.other += [f"# {line}" for line in (title[1], *body.splitlines()) if line.strip()]
+            _add_section(header, section)
     if not header.curves:
         raise InputError("it has no ~Curve section that names any curve", code="no-curve-section")
     if data is None:
         raise InputError("it has no ~A (data) section", code="no-data-section")
-    return header, *data
+    return header, data.body, _line_of(data, text) + 1
+
+
+def _sections(text: str) -> tuple[list[_Section], bool]:
+    """Also whether the file is LAS 3.0, whose titles follow other rules."""
+    last_title_end = text.find("\n", text.rfind("~"))  # so that the data are not searched
+    titles = list(_TITLE.finditer(text, 0, len(text) if last_title_end < 0 else last_title_end))
+    ends = [title.start() for title in titles[1:]] + [len(text)]
+    is_version_3 = re.search(r"(?im)^[ \t]*VERS *\.\s*3", text[: ends[0]]) is not None
+    letters = _letters([title[1] for title in titles], is_version_3)
+    sections = [
+        _Section(letter, title[1], text[title.end() + 1 : end], title.start())
+        for title, letter, end in zip(titles, letters, ends, strict=True)
+    ]
+    return sections, is_version_3
+
+
+def _line_of(section: _Section, text: str) -> int:
+    return text.count("\n", 0, section.start) + 1
+
+
+def _second_section(letter: str, line: int) -> InputError:
+    text = f"line {line} starts a second ~{letter} section. Split the file into one for each log"
+    return InputError(text, code="second-las-section", line=line, section=letter)
+
+
+def _add_section(header: Header, section: _Section) -> None:
+    letter, body = section.letter, section.body
+    if letter == "O":
+        header.other += body.splitlines()
+        return
+    if letter not in header.sections:
+        header.other += _as_comments(section)
+        return
+    if letter == "C":
+        limits.COLUMNS.check(len(re.findall(r"(?m)^[ \t]*[^#\s]", body)))
+    header.sections[letter] += [_item(line, letter, header.version) for line in body.split("\n") if line.strip()]
+    if letter == "V":
+        header.version = header.value("V", "VERS")
+
+
+def _as_comments(section: _Section) -> list[str]:
+    return [f"# {line}" for line in (section.title, *section.body.splitlines()) if line.strip()]
 
 
 def _word(title: str) -> str:
@@ -134,13 +167,20 @@ def _letter(title: str, is_version_3: bool) -> str:
 
 def _item(line: str, letter: str, version: str) -> Item:
     text = line.strip()
-    if text.startswith("#") or not re.search(r"[.:]" if letter != "C" else r"\w|\.", text):
-        return Item(line if text.startswith("#") else f"# {text}")
+    if text.startswith("#"):
+        return Item(line)
+    if not re.search(r"\w|\." if letter == "C" else r"[.:]", text):
+        return Item(f"# {text}")
     if re.fullmatch(r"\w+", text):
         return Item(line, text, is_standard=False)
     if version.startswith("3") and (found := _FORMAT.search(text)) and ":" in text[: found.start()]:
         item = _item(text[: found.start()], letter, version)
         return replace(item, raw=line, description=item.description + found[0], is_standard=False)
+    return _parsed_item(line, letter, version)
+
+
+def _parsed_item(line: str, letter: str, version: str) -> Item:
+    text = line.strip()
     try:
         parts = _parts(text, letter)
     except (AttributeError, TypeError):
@@ -151,7 +191,7 @@ def _item(line: str, letter: str, version: str) -> Item:
     if re.fullmatch(r"[(\[].*[)\]]", unit):
         unit = unit[1:-1]
     swapped = letter == "W" and version.startswith("1") and name.upper() not in _LAYOUT
-    if swapped:
+    if swapped:  # LAS 1.2 has the value after the colon
         value, _, description = f"{value}:{description}".partition(":")
         value, description = description.strip(), value.strip()
     return Item(line, name, unit, value, description, ":" in text and "." in text and not swapped)

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from coretie.files.las_header import Header, Item
 from coretie.files.packed import aligned
 from coretie.files.table import Column, Table, base_name, free_name, packed_cells
 from coretie.files.text import encoded
+from transforms.arrays import Vector
 from transforms.errors import InputError
 from transforms.notes import option
 
@@ -88,29 +89,44 @@ def _kept(items: Iterable[Item], but: Iterable[str]) -> list[str]:
 def _null(header: Header, table: Table) -> str:
     """The input's null if it is a number; never one that is also a reading."""
     stated = header.value("WV", "NULL")
-    options = [stated] * bool(re.fullmatch(r"-?\d+\.?\d*", stated)) + ["-999.25", "-9999.25", "-999999.25"]
+    options = ["-999.25", "-9999.25", "-999999.25"]
+    if re.fullmatch(r"-?\d+\.?\d*", stated):
+        options.insert(0, stated)
     unused = (null for null in options if not any((c.values == float(null)).any() for c in table.columns[1:]))
     return next(unused, options[-1])
 
 
 def _well_lines(header: Header, table: Table, null: str) -> list[str]:
     index = table.columns[0]
-    steps, texts = np.diff(index.values), index.text()
-    decimals = max(len(texts[row].partition(".")[2]) for row in range(min(len(texts), 20)))
-    regular = len(steps) and np.ptp(steps) <= min(1.01 * 10.0**-decimals, 0.02 * abs(steps[0])) + 1e-9
-    found = {"STRT": texts[0], "STOP": texts[-1], "STEP": f"{steps.mean():.6g}" if regular else "0", "NULL": null}
-    lines = []
-    for name, value in found.items():
-        item = header.find("W", name)
-        if item and (_same(item.value, value) or (name == "STEP" and (_same(item.value, "0") or not len(steps)))):
-            lines.append(_written(item))
-        else:
-            lines.append(_line(name, "" if name == "NULL" else index.unit, value, item.description if item else ""))
-    unnamed = not header.value("W", "WELL")
-    lines += [_line("WELL", "", table.well, "Well")] * unnamed
-    lines += _kept(header.sections["W"], (*found, *_LAYOUT, *["WELL"] * unnamed))
+    texts = index.text()
+    found = {"STRT": texts[0], "STOP": texts[-1], "STEP": _step(index.values, texts), "NULL": null}
+    lines = [_range_line(header.find("W", name), name, value, index) for name, value in found.items()]
+    replaced = [*found, *_LAYOUT]
+    if not header.value("W", "WELL"):
+        lines.append(_line("WELL", "", table.well, "Well"))
+        replaced.append("WELL")
+    lines += _kept(header.sections["W"], replaced)
     lacking = [names[0] for names in _WELL_ITEMS if not any(header.find("W", name) for name in names)]
     return lines + [_line(name, "", "", "") for name in lacking]
+
+
+def _step(depths: Vector, texts: Sequence[str]) -> str:
+    """0 where the steps differ by more than the rounding of the depths."""
+    steps = np.diff(depths)
+    decimals = max(len(texts[row].partition(".")[2]) for row in range(min(len(texts), 20)))
+    is_regular = len(steps) and np.ptp(steps) <= min(1.01 * 10.0**-decimals, 0.02 * abs(steps[0])) + 1e-9
+    return f"{steps.mean():.6g}" if is_regular else "0"
+
+
+def _range_line(item: Item | None, name: str, value: str, index: Column) -> str:
+    """STRT, STOP, STEP or NULL: the input's own line if it still holds."""
+    unit = "" if name == "NULL" else index.unit
+    if item is None:
+        return _line(name, unit, value, "")
+    any_step_holds = name == "STEP" and (_same(item.value, "0") or len(index.values) < 2)
+    if _same(item.value, value) or any_step_holds:
+        return _written(item)
+    return _line(name, unit, value, item.description)
 
 
 def _same(one: str, other: str) -> bool:
@@ -124,10 +140,10 @@ def _curve_lines(header: Header, table: Table) -> list[str]:
     columns, lines = iter(table.columns), []
     for item in header.sections["C"]:
         column = None if item.name is None else next(columns)
-        unchanged = column is None or (item.name, item.unit) == (base_name(column), column.unit)
-        lines.append(
-            _written(item) if unchanged or not column else _line(column.name, column.unit, item.value, item.description)
-        )
+        if column is None or (item.name, item.unit) == (base_name(column), column.unit):
+            lines.append(_written(item))
+        else:
+            lines.append(_line(column.name, column.unit, item.value, item.description))
     return lines + [_line(base_name(column), column.unit, "", column.description) for column in columns]
 
 

@@ -109,7 +109,9 @@ def _of_workbook(content: bytes) -> list[Made]:
         return []
     if "About" in names:
         return _of_export("\n".join(row[0] for _, row in grids.sheet_grid(content, "About")[0]))
-    return _of_rows(row for _, row in grids.sheet_grid(content, MADE_BY)[0][1:]) if MADE_BY in names else []
+    if MADE_BY in names:
+        return _of_rows(row for _, row in grids.sheet_grid(content, MADE_BY)[0][1:])
+    return []
 
 
 def _of_rows(rows: Iterable[list[str]]) -> list[Made]:

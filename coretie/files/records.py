@@ -49,10 +49,13 @@ def write_records(path: Path, records: Records) -> Path:
 
 
 def records_csv(records: Records) -> bytes:
-    def cell(value: Any) -> str:
-        return "" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+    return encoded(csv_text(as_text([_csv_cell(value) for value in row]) for row in _rows(records)))
 
-    return encoded(csv_text(as_text([cell(value) for value in row]) for row in _rows(records)))
+
+def _csv_cell(value: Any) -> str:
+    if value is None:
+        return ""
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 class CellFormula(str):
@@ -79,7 +82,7 @@ def workbook_bytes(sheets: Mapping[str, Records]) -> bytes:
                 if is_text:
                     cell.data_type, cell.font = "s", Font(bold=row == 1)
                 elif isinstance(value, float) and math.isfinite(value):
-                    cell.number_format = "#,##0" if abs(value) >= 1000 else "0.000" if abs(value) >= 0.01 else "General"
+                    cell.number_format = _number_format(value)
         _wrap_long_text(sheet)
         for cells in sheet.columns:
             widest = max(len(cell.value) if cell.data_type == "s" else 10 for cell in cells)
@@ -88,6 +91,12 @@ def workbook_bytes(sheets: Mapping[str, Records]) -> bytes:
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def _number_format(value: float) -> str:
+    if abs(value) >= 1000:
+        return "#,##0"
+    return "0.000" if abs(value) >= 0.01 else "General"
 
 
 def _wrap_long_text(sheet: Any) -> None:

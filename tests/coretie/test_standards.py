@@ -82,9 +82,9 @@ def frame(index_type, first):
 def test_a_dlis_frame_is_a_log_only_with_an_index():
     plain, log = frame(None, [80, -999.25, 60]), frame("BOREHOLE-DEPTH", [1, -999.25, 2])
     assert not plain.indexed and values(plain)["FIRST"] == ["80", "", "60"]
-    assert log.indexed and values(log) == {"FIRST": ["1", "2"], "RT": ["20", "10"]} and "absent" in log.warnings[0]
+    assert log.indexed and values(log) == {"FIRST": ["1", "2"], "RT": ["20", "10"]} and "absent" in log.notes[0].text
     assert log.columns[1].description == "Resistivity"
-    assert "turns back in row 3" in frame("BOREHOLE-DEPTH", [1.0, 3, 2]).warnings[0]
+    assert "turns back in row 3" in frame("BOREHOLE-DEPTH", [1.0, 3, 2]).notes[0].text
 
 
 def test_dlis_text_in_a_code_page(volve, tmp_path):

@@ -1,0 +1,123 @@
+"""The top of a lab's sheet: its titles, its header row, and the rows that go on with names and units."""
+
+import re
+from dataclasses import dataclass
+
+from coretie.files import cells
+from coretie.files.footers import is_summary_label
+from coretie.files.grids import CellRows, count_filled, first_filled
+from coretie.files.naming import split_heading, squeezed, usual_role
+from transforms import units
+from transforms.errors import InputError
+
+_WELL_IN_TITLE = re.compile(r"(?i)\bwell(?: name)?\s*[:=]?\s+([^,;]*\d[^,;]*)")
+
+
+@dataclass(frozen=True)
+class Heading:
+    written: str = ""  # the cell of the header row
+    name: str = ""  # with the words below it
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class LabHeader:
+    headings: list[Heading]
+    line: int
+    units_line: int | None  # the last of the rows that continue it
+    well: str
+
+
+def split_header(grid: CellRows) -> tuple[LabHeader, CellRows]:
+    """The header, and the rows below it."""
+    top = _header_row(grid)
+    line, row = grid[top]
+    written, body = [row[0].lstrip("# "), *row[1:]], grid[top + 1 :]
+    headings = [Heading(cell, *split_heading(cell)) for cell in written]
+    units_line = None
+    while len(body) > 1 and _continues_header(body[0][1], body[1:201], written):
+        units_line, row = body.pop(0)
+        for place, cell in enumerate(row[: len(headings)]):
+            headings[place] = _continued(headings[place], cell)
+    if not body:
+        raise InputError(f"it has a header on line {line}, but no rows", code="no-rows", line=line)
+    return LabHeader(headings, line, units_line, _well_in_titles(grid[:top])), body
+
+
+def _header_row(grid: CellRows) -> int:
+    """The fullest row of words near the top, with known names counting extra."""
+    rows = [row for _, row in grid[: max(1, min(60, len(grid) - 1))]]
+    full = max(max(map(count_filled, rows)) * 0.6, 3)
+    scores: list[int] = []
+    for row in rows:
+        score = _header_score(row)
+        if score == 0 and max(scores, default=0) > 0 and count_filled(row) >= full:
+            break  # a row of words below the data is a footer, however full
+        scores.append(score)
+    if max(scores) <= 0:
+        raise InputError(
+            "no row names the columns. Add a header row, such as: depth (m), porosity (%), k (mD)", code="no-header-row"
+        )
+    return scores.index(max(scores))
+
+
+def _header_score(row: list[str]) -> int:
+    words = [cell for cell in row if cell and not cells.is_number(cell)]
+    numbers = count_filled(row) - len(words)
+    known = sum(usual_role(split_heading(word)[0]) is not None for word in words)
+    if numbers and (known < 2 or numbers >= len(words)):
+        return 0
+    return len(words) + known - sum(units.dimension_of(word) is not None for word in words)
+
+
+def _continues_header(row: list[str], below: CellRows, header: list[str]) -> bool:
+    """Words that stand over numbers, in a row without numbers. A bare 1 may be a number or the unit of a fraction."""
+    if any(cells.is_number(cell) and cell != "1" for cell in row) or is_summary_label(first_filled(row)):
+        return False
+    over_numbers = [cell for place, cell in enumerate(row) if cell and _has_number_at(place, below)]
+    if any(map(_states_unit, over_numbers)):
+        return True
+    if row == header or _is_remark(row) or _recurs(row, below, header):
+        return False
+    words = [cell for cell in over_numbers if not cells.is_no_value(cell)]
+    return bool(words) and "1" not in words
+
+
+def _has_number_at(place: int, rows: CellRows) -> bool:
+    return any(cells.is_number(row[place]) for _, row in rows if place < len(row))
+
+
+def _states_unit(cell: str) -> bool:
+    return cell != "1" and bool(units.dimension_of(split_heading(cell)[1] or cell))
+
+
+def _is_remark(row: list[str]) -> bool:
+    return count_filled(row) == 1 and (bool(row[0]) or " " in first_filled(row))
+
+
+def _recurs(row: list[str], below: CellRows, header: list[str]) -> bool:
+    """Whether one of its cells comes again in its column, as a well's name or a code does."""
+    others = (other for _, other in below if other != header)
+    return any(cell and cell == own for other in others for cell, own in zip(row, other, strict=False))
+
+
+def _continued(heading: Heading, cell: str) -> Heading:
+    """With the cell below it, which holds more of the name, a unit, or both."""
+    words, unit = split_heading(cell)
+    is_word = squeezed(cell) in ("no", "nr", "number", "name", "id") or not heading.name
+    if not unit and not is_word and (not heading.unit or units.dimension_of(cell)):
+        words, unit = "", cell
+    if unit and heading.unit and squeezed(unit) != squeezed(heading.unit):
+        # The two disagree and neither can be trusted, or else the earlier one was a word of the name.
+        if units.dimension_of(heading.unit):
+            unit = f"{heading.unit} or {unit}"
+        else:
+            words = f"{heading.unit} {words}"
+    return Heading(heading.written, f"{heading.name} {words}".strip(), unit or heading.unit)
+
+
+def _well_in_titles(titles: CellRows) -> str:
+    for _, row in titles:
+        if count_filled(row) < 3 and (found := _WELL_IN_TITLE.search(" ".join(filter(None, row)))):
+            return found[1].strip()
+    return ""
