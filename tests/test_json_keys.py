@@ -63,7 +63,7 @@ COMMANDS = [
 # The ends of paths whose keys are names, mostly the user's: of groups, parameters, roles, columns and settings.
 BY_NAME = re.compile(
     r"\.(groups|params|ranges|units|inputs|fix|derived|unlisted|forms|roles|held|labels|other_versions|other_labels"
-    r"|settings|columns|curves|skipped|failures|by_transform|facts|listed\[\]\.(old|new))$"
+    r"|settings|columns|curves|skipped|failures|by_transform|notes|facts|listed\[\]\.(old|new))$"
 )
 CASE = re.compile(r"(?<=\.options\.case_).*")
 
@@ -85,7 +85,7 @@ def paths(value, path):
             inner = f"{path}.{'*' if BY_NAME.search(path) else key}"
             yield inner
             # A note has one shape wherever it stands, and a result may come to have none.
-            yield from paths(item, "any.notes" if key == "notes" else inner)
+            yield from paths(item, "any.notes" if key == "notes" and isinstance(item, list) else inner)
 
 
 def json_keys():
