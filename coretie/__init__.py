@@ -28,7 +28,7 @@ __all__ = [
 _HOMES = {
     "InputError": "transforms.errors",
     "Source": "coretie.samples.source",
-    "Store": "calibrate.versions.store",
+    "Store": "coretie.api.store",
     "Transform": "transforms.record",
     "apply": "coretie.operations.applying",
     "compare": "coretie.operations.comparing",
@@ -44,7 +44,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from calibrate.versions.store import Store
+    from coretie.api.store import Store
     from coretie.operations.applying import apply
     from coretie.operations.comparing import compare
     from coretie.operations.defining import define
@@ -64,7 +64,11 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'coretie' has no attribute '{name}'")
-    return getattr(import_module(_HOMES[name]), name)
+    found = getattr(import_module(_HOMES[name]), name)
+    if not isinstance(found, type):
+        found = import_module("coretie.api").public(found)
+    globals()[name] = found
+    return found
 
 
 def __dir__() -> list[str]:

@@ -22,8 +22,10 @@ A column with a usual name is taken unasked, whatever its letter case and punctu
 ones, and a tie is an error. A default is always reported as an assumption."""
 COMMANDS_INTRO = """# Commands
 
-Every command takes `--store PATH` (`coretie.db`) and `--json`, which prints one object. Messages go to standard error.
-The exit status is 0 when done, 2 for bad input or usage, and 1 for anything else. A flag marked … can be repeated."""
+Every command takes `--store PATH` (`coretie.db`), `--json`, which prints one object, and `--strict`.
+[Notes and errors](notes.md) go to standard error.
+The exit status is 0 when done, 2 for bad input, usage or `--strict`, and 1 for anything else.
+A flag marked … can be repeated."""
 LIMITS_INTRO = """# Limits
 
 Past a limit the input is refused, with the way out, before it takes much time or memory. For scale, a large well log

@@ -21,14 +21,14 @@ PINNED = Path(__file__).with_name("released") / "interface.txt"
 TRANSFORM = "kind form groups units method by tension options inputs preparation sources samples warnings name version"
 MEMBERS = {
     "Store": "path save get versions catalogue label label_history",
-    "Transform": f"{TRANSFORM} parent author created note product_version ref fingerprint left_out group to_dict",
-    "apply": "curves summary tornado checks tests warnings to_dict",
-    "compare": "summary warnings to_dict",
-    "import_versions": "transforms warnings to_dict",
-    "match": "shifts warnings to_dict",
-    "rank": "candidates best unit warnings to_dict",
-    "run": "report transforms applied comparisons warnings to_dict",
-    "verify": "ok problems versions files to_dict",
+    "Transform": f"{TRANSFORM} parent author created note product_version ref fingerprint left_out group to_dict notes",
+    "apply": "curves summary tornado checks tests warnings notes to_dict",
+    "compare": "summary warnings notes to_dict",
+    "import_versions": "transforms warnings notes to_dict",
+    "match": "shifts warnings notes to_dict",
+    "rank": "candidates best unit warnings notes to_dict",
+    "run": "report transforms applied comparisons warnings notes to_dict",
+    "verify": "ok problems notes versions files to_dict",
 }
 
 

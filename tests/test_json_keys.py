@@ -63,7 +63,7 @@ COMMANDS = [
 # The ends of paths whose keys are names, mostly the user's: of groups, parameters, roles, columns and settings.
 BY_NAME = re.compile(
     r"\.(groups|params|ranges|units|inputs|fix|derived|unlisted|forms|roles|held|labels|other_versions|other_labels"
-    r"|settings|columns|curves|skipped|failures|by_transform|notes|facts|listed\[\]\.(old|new))$"
+    r"|settings|columns|curves|skipped|failures|by_transform|version_notes|facts|listed\[\]\.(old|new))$"
 )
 CASE = re.compile(r"(?<=\.options\.case_).*")
 

@@ -69,3 +69,13 @@ CURVES = {
     )
 }
 SW_CURVES = tuple(name for name, curve in CURVES.items() if curve.role == "sw")
+
+
+# What a first run is steered to, the most useful first.
+FIRST_CURVES = {
+    "PHI_CALC": "porosity",
+    "SW_ARCHIE": "Archie's Sw",
+    "VSH_CALC": "shale volume",
+    "PERM": "permeability",
+    "TVDSS_CALC": "TVDSS and zone sums",
+}

@@ -44,11 +44,10 @@ _REASONS = {
 }
 _STEPS = {
     EXCLUDED: r"excluded {what} ({rows:\d+ rows?}): {why}",
-    "rescaled": r"{formula:\w+\s*(?:=| by ).*}",
-    SHIFTED: r"{well}core {run} shifted by {shift:[-+][\d.]+} m, {how}",
-    NOT_SHIFTED: "{well}core {run} not shifted: {why}",
+    SHIFTED: r"{well:[^=]*?}core {run} shifted by {shift:[-+][\d.]+} m, {how}",
+    NOT_SHIFTED: "{well:[^=]*?}core {run} not shifted: {why}",
     "cut-off": "pressures cut off at {pressure}",
-    "smoothed": "{roles} smoothed to a resolution of {length}",
+    "smoothed": "{roles:[^=]*?} smoothed to a resolution of {length}",
     "corrected": "{correction}",
 }
 _SLOT = re.compile(r"\{(\w+)(?::([^{}]+))?\}")

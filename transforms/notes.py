@@ -20,9 +20,6 @@ class Remedy:
     key: str = ""  # within an option that is a table, such as a setting's name
     value: str | bool = ""  # True for a switch; '' or a word in capitals where the user has to choose
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"option": self.option, "key": self.key, "value": self.value}
-
 
 def setting(key: str = "", value: str = "") -> Remedy:
     return Remedy("settings", key, value)
@@ -106,9 +103,23 @@ class Note:
     def __str__(self) -> str:
         return self.text
 
+    @property
+    def count(self) -> int:
+        return next((part.number for part in self.parts if isinstance(part, Count)), 0)
+
+    def with_count(self, number: int) -> "Note":
+        if not self.count:
+            return self
+        parts = tuple(replace(part, number=number) if isinstance(part, Count) else part for part in self.parts)
+        return replace(self, parts=parts, facts={**self.facts, "rows": number})
+
     def within(self, prefix: str, **facts: Any) -> "Note":
         """The same note, said of a file, a group or a side of a comparison."""
         return replace(self, parts=(prefix, *self.parts), facts={**facts, **self.facts})
+
+    def without(self, prefix: str) -> "Note":
+        """The inverse of `within`, for where the prefix goes without saying."""
+        return replace(self, parts=self.parts[1:]) if self.parts[:1] == (prefix,) else self
 
     def to_dict(self, wording: Wording = as_flag) -> dict[str, Any]:
         return {
@@ -116,13 +127,18 @@ class Note:
             "level": self.level,
             "text": self.worded(wording),
             "facts": dict(self.facts),
-            "remedies": [remedy.to_dict() for remedy in self.remedies],
+            "remedies": [vars(remedy) | {"text": wording(remedy)} for remedy in self.remedies],
         }
 
     def to_record(self) -> dict[str, Any]:
         """Plain data from which it can be made again, to be worded by any front end."""
         parts = [part if isinstance(part, str) else vars(part) for part in self.parts]
         return {"code": self.code, "level": self.level, "parts": parts, "facts": dict(self.facts)}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Note":
+        """The inverse of `to_dict`, but that its remedies are now part of its text."""
+        return cls.from_record({**data, "parts": [data["text"]]})
 
     @classmethod
     def from_record(cls, data: Mapping[str, Any]) -> "Note":
@@ -141,7 +157,8 @@ def _part_from_record(data: str | Mapping[str, Any]) -> Part:
 
 
 class HasNote(Protocol):
-    note: Note
+    @property
+    def note(self) -> Note: ...
 
 
 # What a note is written with. Another note or an error lends its parts and facts.
@@ -177,6 +194,11 @@ def assumption(code: str, *pieces: Piece, **facts: Any) -> Note:
     return composed(code, ASSUMPTION, pieces, facts)
 
 
+def assumed(code: str, what: str, **facts: Any) -> Note:
+    """An assumption whose `what` is short enough to stand beside others on one line."""
+    return assumption(code, f"assumed {what}", assumed=what.removeprefix("that "), **facts)
+
+
 def between(separator: str, items: Iterable[Part]) -> list[Part]:
     """As str.join, for parts."""
     parts: list[Part] = []
@@ -190,10 +212,17 @@ class Notes(list[Note]):
 
     def add(self, *notes: Note | None) -> None:
         for note in notes:
-            if isinstance(note, str):  # SHIM
-                note = warning("uncoded", note) if note else None  # SHIM
             if note is not None and note not in self:
                 self.append(note)
+
+
+def added_up(notes: Iterable[Note]) -> list[Note]:
+    """Of a file's parts. Notes that count the same thing become the first of them, with the sum as its count."""
+    alike: dict[object, list[Note]] = {}
+    for note in notes:
+        key = (note.code, *map(note.facts.get, ("file", "column", "value"))) if note.count else note
+        alike.setdefault(key, []).append(note)
+    return [first.with_count(sum(note.count for note in (first, *others))) for first, *others in alike.values()]
 
 
 def texts_of(notes: Iterable[Note]) -> list[str]:

@@ -231,7 +231,7 @@ class Transform:
     def from_dict(cls, data: Mapping[str, Any]) -> "Transform":
         """The inverse of `to_dict`; its notes' remedies are then part of their text."""
         record = {key: value for key, value in data.items() if key not in ("steps", "left_out", "notes")}
-        return cls.from_record(record, [note | {"parts": [note["text"]]} for note in data.get("notes", ())])
+        return cls.from_record(record, [Note.from_dict(note).to_record() for note in data.get("notes", ())])
 
     def _check(self) -> None:
         names = self.model.names

@@ -257,6 +257,9 @@ _SUMMARY = [
 _ALL = (*_PLACE, *_ROCK, *_LOGS, *_PARAMETERS, *_CO2, *_THIN_BEDS, *_FRACTURED, *_CALIBRATION, *_SUMMARY)
 ROLES = {entry.name: entry for entry in _ALL}
 LOG_ROLES = {entry.name for entry in _LOGS}
+# Those that come row by row, and seldom as a constant.
+MEASURED_ROLES = LOG_ROLES | {entry.name for entry in _ROCK} - {"c", "lam", "pe", "swirr"}
+MEASURED_ROLES |= {"depth", "tvd", "tvdss", "height", "volume", "stress", "weight"}
 
 
 def role(name: str) -> Role:

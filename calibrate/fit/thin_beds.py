@@ -1,5 +1,6 @@
 """Each sand bed's conductivity, such that the induction tool's response matches its log (deZabala and Gidman)."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,11 @@ from calibrate.prepare.log_tie import is_gap
 from transforms.arrays import Vector
 from transforms.equations.induction import Tool, apparent_conductivity, share_above, uniform_reading
 from transforms.errors import InputError
+from transforms.notes import option
 
 THICKEST = 4.0  # m; a thicker sand is cut into layers, so that its Sw can vary
 MOST_SANDS = 1500
+MARGIN = 10.0  # m above and below the rows that are wanted; the tool sees little beyond
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,46 @@ class Beds:
     stderr: Vector
     by_shale: Vector  # its change with the shale's conductivity
     misfit: Vector  # of the modelled log, as a share of the reading
+
+
+@dataclass(frozen=True)
+class Inverted:
+    values: dict[str, Vector]  # for each row, what the chain's rules for thin beds take
+    misfit: float  # root mean square, as a share of the reading
+    unresolved: int  # sands
+
+
+def invert_wells(
+    tool: Tool, curves: Mapping[str, Vector], wells: Iterable[Vector], is_wanted: Vector, is_corrected: bool
+) -> Inverted:
+    """Every unbroken stretch near the wanted rows. `curves` holds depth, rt, vsh, phi, rsh and bed_cutoff."""
+    depth, rt, vsh, phi, rsh = (curves[name] for name in ("depth", "rt", "vsh", "phi", "rsh"))
+    is_shale, is_known = vsh >= curves["bed_cutoff"], np.isfinite(rt + vsh + rsh)
+    names = ("bed_number", "bed_is_shale", "bed_intercept", "bed_slope", "bed_noise", "bed_phi_offset")
+    found = {name: np.full(len(rt), np.nan) for name in names}
+    count, unresolved, misfits = 0, 0, []
+    for well in wells:
+        wanted = depth[well][is_wanted[well]]
+        top, base = np.nanmin(wanted, initial=np.inf) - MARGIN, np.nanmax(wanted, initial=-np.inf) + MARGIN
+        for run in runs_of(depth[well], (depth[well] >= top) & (depth[well] <= base) & is_known[well]):
+            rows = well[run]
+            beds = invert(tool, depth[rows], rt[rows], is_shale[rows], rsh[rows], is_corrected)
+            medians = [median_of(phi[rows][beds.number == bed]) for bed in range(beds.number.max() + 1)]
+            found["bed_number"][rows] = count + beds.number
+            found["bed_is_shale"][rows] = beds.is_shale
+            found["bed_intercept"][rows] = beds.conductivity - beds.by_shale / rsh[rows]
+            found["bed_slope"][rows] = beds.by_shale
+            found["bed_noise"][rows] = beds.stderr
+            found["bed_phi_offset"][rows] = np.take(medians, beds.number) - phi[rows]
+            count += len(medians)
+            unresolved += len(np.unique(beds.number[~beds.is_shale & np.isnan(beds.conductivity)]))
+            misfits.append(beds.misfit)
+    misfit = float(np.sqrt(np.mean(np.concatenate(misfits) ** 2))) if misfits else np.nan
+    return Inverted(found, misfit, unresolved)
+
+
+def median_of(values: Vector) -> float:
+    return float(np.nanmedian(values)) if np.isfinite(values).any() else np.nan
 
 
 def runs_of(depth: Vector, known: Vector) -> list[Vector]:
@@ -51,7 +94,9 @@ def invert(tool: Tool, depth: Vector, rt: Vector, is_shale: Vector, rsh: Vector,
     sands, conductivity = np.flatnonzero(~is_shale[first]), 1 / np.where(is_shale, rsh, rt)[first]
     if len(sands) > MOST_SANDS:
         raise InputError(
-            f"the thin-bed inversion takes at most {MOST_SANDS} sands at once, not {len(sands)}; use --zone"
+            f"the thin-bed inversion takes at most {MOST_SANDS} sands at once, not {len(sands)}; use ",
+            option("zones"),
+            code="too-large",
         )
     reading = uniform_reading(tool, 1 / rt) if is_corrected else 1 / rt
     edges = np.concatenate([[-1e9], boundaries, [1e9]])

@@ -43,3 +43,18 @@ def smoothed(depth: Vector, values: Vector, resolution: float, geometric: bool =
     for row, centre, start, end in zip(known, place, starts, ends, strict=True):
         result[row] = np.average(level[start:end], weights=0.5 ** ((2 * (place[start:end] - centre) / resolution) ** 2))
     return np.exp(result) if geometric else result
+
+
+def nearest_rows(wanted: Vector, depth: Vector, exact: bool = False) -> Vector:
+    """The row of `depth` that stands for each wanted depth; −1 beyond its ends and inside its gaps."""
+    order = np.argsort(depth, kind="stable")[: np.isfinite(depth).sum()]
+    if not len(order):
+        return np.full(len(wanted), -1)
+    known = depth[order]
+    steps = np.diff(known)
+    usual = np.median(steps) if len(steps) else 0
+    reach = np.concatenate([[usual], np.where(is_gap(known), usual, steps), [usual]]) / 2 * (not exact) + 1e-6
+    after = np.searchsorted(known, wanted)
+    sides = np.clip([after - 1, after], 0, len(known) - 1)
+    distance = np.abs(known[sides] - wanted)
+    return np.where(distance.min(axis=0) <= reach[after], order[np.choose(distance.argmin(axis=0), sides)], -1)

@@ -42,14 +42,14 @@ class Parcel:
             "other_labels": list(self.other_labels),
         }
         notes = {own.ref: records for own in self.transforms if (records := note_records(own.notes))}
-        return data | {"notes": notes} if notes else data
+        return data | {"version_notes": notes} if notes else data
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Parcel":
         if (found := data["coretie_export"]) > EXPORT_FORMAT:
             problem = f"it has format {found}, from a newer coretie. Upgrade coretie to open it"
             raise InputError(problem, code="newer-format")
-        notes = data.get("notes", {})
+        notes = data.get("version_notes", {})
         transforms = [with_notes(own, notes.get(own.ref, ())) for own in map(Transform.from_record, data["transforms"])]
         if [transform.fingerprint for transform in transforms] != data["fingerprints"]:
             problem = "it was changed after it was exported. To store other coefficients, use define"

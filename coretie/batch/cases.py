@@ -25,10 +25,16 @@ class Change:
     shift: Shift | None = None
     through: Transform | None = None  # for 'k by REF'
 
+    @property
+    def wording(self) -> str:
+        through = f" ({self.through.ref})" if self.through else ""
+        zone = f" in {self.zone}" if self.zone else ""
+        return self.text + through + zone
+
     def rescale(self, k: Array) -> Array:
         def lookup(name: str) -> Array:
             if name != "k":
-                raise InputError(f"in '{self.text}': a case's formula can use k only, not {name}")
+                raise InputError(f"in '{self.text}': a case's formula can use k only, not {name}", code="bad-case")
             return k
 
         def stored(_: str) -> Transform:
@@ -51,11 +57,7 @@ class Case:
 
     @property
     def wording(self) -> str:
-        texts = (
-            c.text + (f" ({c.through.ref})" if c.through else "") + (f" in {c.zone}" if c.zone else "")
-            for c in self.changes
-        )
-        return "; ".join(texts) or "no change"
+        return "; ".join(change.wording for change in self.changes) or "no change"
 
     def scenario(self, zone: str) -> Shifted:
         here = [change for change in self.changes if change.zone.casefold() in ("", zone.casefold())]
@@ -71,9 +73,11 @@ def parse_cases(
         try:
             parsed.append(Case(name, [_change(text, uses, stored) for text in as_list(texts)]))
         except InputError as error:
-            raise InputError(f"case {name}: {error}") from None
+            raise InputError(f"case {name}: ", error, case=name) from None
     if len({case.suffix for case in parsed}) < len(parsed):
-        raise InputError("two cases would give their curves one name; let their names differ in letters or digits")
+        raise InputError(
+            "two cases would give their curves one name; let their names differ in letters or digits", code="bad-case"
+        )
     return parsed
 
 
@@ -82,7 +86,11 @@ def _change(typed: str, uses: Sequence[Use], stored: Callable[[str], Transform])
     if found := _SHIFT.fullmatch(text):
         shift = Shift(found[1] or "", found[2], float(found[3] + (found[4] or "1")), found[5])
         if not shift.transform and (role(shift.parameter) and shift.measure != "stderr"):
-            raise InputError(f"a setting is shifted by its stderr, as in '{shift.parameter} + 1 stderr'")
+            raise InputError(
+                f"a setting is shifted by its stderr, as in '{shift.parameter} + 1 stderr'",
+                code="bad-case",
+                given=typed,
+            )
         if shift.transform and not any(shift.applies_to(use.transform) for use in uses):
             raise unknown(
                 "transform in use", shift.transform, [use.transform.name or use.transform.kind for use in uses]
@@ -92,4 +100,6 @@ def _change(typed: str, uses: Sequence[Use], stored: Callable[[str], Transform])
         return Change(zone, text, through=stored(paired[1]))
     if re.match(r"k\s*=", text):
         return Change(zone, text)
-    raise InputError(f"'{typed}' is not understood. After an optional 'ZONE:', write {_FORMS}")
+    raise InputError(
+        f"'{typed}' is not understood. After an optional 'ZONE:', write {_FORMS}", code="bad-case", given=typed
+    )

@@ -10,18 +10,19 @@ from calibrate.fit.scores import is_scored_in_decades, score, target_error
 from calibrate.prepare.log_tie import log_at
 from coretie.batch.curves import Curves
 from coretie.batch.zones import WHOLE_WELL, extent_of
-from coretie.samples.columns import Notes
 from coretie.samples.dataset import Dataset
 from coretie.samples.source import as_list, companion
 from coretie.samples.well_names import well_key
 from transforms import units
 from transforms.arrays import Vector
-from transforms.chain.evaluation import Evaluation
-from transforms.chain.steps import Missing
+from transforms.chain.evaluation import Segment
+from transforms.chain.needs import Missing
 from transforms.curves import CURVES, SW_CURVES
 from transforms.equations.capillary import rathmell_residual
 from transforms.errors import InputError
-from transforms.volumetrics.zone_sums import NET_WHEN, ZoneSums
+from transforms.notes import Notes, warning
+from transforms.volumetrics.propagation import net_rows
+from transforms.volumetrics.zone_sums import ZoneSums
 
 Points = dict[str, tuple[Vector, Vector]]  # for each role, log depths [m] and values
 
@@ -44,20 +45,22 @@ def _companions(dataset: Dataset, prefix: str, well: str) -> Iterator[tuple[Data
             yield other, other.wells[mine[0]]
             dataset.sources += other.table.sources
         else:
-            dataset.notes.add(f"{other.table.name} has nothing of the well '{well}'")
+            text = f"{other.table.name} has nothing of the well '{well}'"
+            dataset.notes.add(warning("another-well", text, file=other.table.name, well=well))
 
 
 def measured_in(dataset: Dataset, well: str) -> Measured:
     core: Points = {}
     for plugs, rows in _companions(dataset, "core", well):
         if not plugs.source.shifts and not plugs.source.match:
-            dataset.notes.add(f"{plugs.table.name}: its plugs are compared at their own depths, unshifted")
+            text = f"{plugs.table.name}: its plugs are compared at their own depths, unshifted"
+            dataset.notes.add(warning("core-unshifted", text, file=plugs.table.name))
         columns, depth = plugs.columns.own_only(), plugs.depth[rows]
         for name in filter(columns.has, ("phi", "k", "sw", "so")):
             try:
                 found = (depth, columns.numbers(name)[rows])
             except InputError as error:
-                dataset.notes.add(f"core {name} is not shown: {error}")
+                dataset.notes.add(warning("not-compared", f"core {name} is not shown: ", error))
                 continue
             before = core.get(name, (np.empty(0), np.empty(0)))
             core[name] = (np.append(before[0], found[0]), np.append(before[1], found[1]))
@@ -73,31 +76,41 @@ def measured_in(dataset: Dataset, well: str) -> Measured:
 
 def check_rows(curves: Curves, well: str, measured: Measured) -> list[dict[str, Any]]:
     """Bias is the curve less the measurement."""
-    dataset, rows = curves.dataset, curves.dataset.wells[well]
-    logs = _log_saturations(curves)
-    found = []
+    logs, found = _log_saturations(curves), []
     for segment in (segment for owner, segment in curves.segments if owner == well):
-        in_zone = np.isin(rows, segment.rows)
         for name in curves.steps[segment.zone]:
-            target = "sor" if name == "SORW" else CURVES[name].role if name in CURVES else None
-            values = curves.values[name]
-            errors = {}
-            if target in measured.core:
-                depth, core = measured.core[target]
-                at_plugs = log_at(depth, dataset.depth[rows], np.where(in_zone, values[rows], np.nan))
-                errors["core"] = target_error(target, at_plugs, core)
-            if name.startswith("SWH_") and (net := _net(curves, segment.zone, segment.rows)) is not None:
-                errors |= {other: (values - log)[net] for other, log in logs.items()}
-            if name == "S_CO2" and "S_CO2_PVT" in curves.values:
-                errors["S_CO2_PVT"] = (values - curves.values["S_CO2_PVT"])[segment.rows]
-            if name == "SW_THINBED" and "SW_CLAWS" in curves.values:
-                errors["SW_CLAWS"] = (values - curves.values["SW_CLAWS"] + 0 * curves.values.get("RT_SAND", 0))[
-                    segment.rows
-                ]
-            unit = "decades" if is_scored_in_decades(target or "") else "v/v"
+            errors = _against_core(curves, well, segment, name, measured) | _against_curves(curves, segment, name, logs)
+            unit = "decades" if is_scored_in_decades(_measures(name)) else "v/v"
             place = {"well": well, "zone": segment.zone or WHOLE_WELL, "curve": name}
             found += [{**place, "against": other, **score(error), "unit": unit} for other, error in errors.items()]
     return [row for row in found if row["n"]]
+
+
+def _measures(curve: str) -> str:
+    """The role of the core measurement that a curve is held against."""
+    if curve == "SORW":
+        return "sor"
+    return (CURVES[curve].role or "") if curve in CURVES else ""
+
+
+def _against_core(curves: Curves, well: str, segment: Segment, name: str, measured: Measured) -> dict[str, Vector]:
+    if (target := _measures(name)) not in measured.core:
+        return {}
+    rows, (depth, core) = curves.dataset.wells[well], measured.core[target]
+    in_zone = np.where(np.isin(rows, segment.rows), curves.values[name][rows], np.nan)
+    return {"core": target_error(target, log_at(depth, curves.dataset.depth[rows], in_zone), core)}
+
+
+def _against_curves(curves: Curves, segment: Segment, name: str, logs: dict[str, Vector]) -> dict[str, Vector]:
+    values = curves.values
+    if name.startswith("SWH_") and (net := _net(segment)) is not None:
+        return {other: (values[name] - log)[net] for other, log in logs.items()}
+    if name == "S_CO2" and "S_CO2_PVT" in values:
+        return {"S_CO2_PVT": (values[name] - values["S_CO2_PVT"])[segment.rows]}
+    if name == "SW_THINBED" and "SW_CLAWS" in values:
+        in_sands = np.where(np.isnan(values.get("RT_SAND", 0)), np.nan, values[name])
+        return {"SW_CLAWS": (in_sands - values["SW_CLAWS"])[segment.rows]}
+    return {}
 
 
 def _log_saturations(curves: Curves) -> dict[str, Vector]:
@@ -108,20 +121,16 @@ def _log_saturations(curves: Curves) -> dict[str, Vector]:
         try:
             found[columns.reading("sw").column.name] = columns.numbers("sw")
         except InputError as error:
-            curves.notes.add(f"the file's own Sw is not compared: {error}")
+            curves.notes.add(warning("not-compared", "the file's own Sw is not compared: ", error))
     return found
 
 
-def _net(curves: Curves, zone: str, rows: Vector) -> Vector | None:
+def _net(segment: Segment) -> Vector | None:
     """The rows that pass the cut-offs, since a log's Sw means little in shale."""
-    chain, evaluation, passes = curves.plan.chains[zone], Evaluation(rows), np.ones(len(rows), dtype=bool)
     try:
-        for name, test in NET_WHEN.items():
-            if cutoff := chain.optional(f"{name}_cutoff"):
-                passes &= test(evaluation.column(chain.step(name)), evaluation.column(cutoff))
+        return net_rows(segment.chain, segment.rows)
     except (Missing, InputError):
         return None
-    return rows[passes]
 
 
 def well_test_rows(curves: Curves, well: str, measured: Measured) -> list[dict[str, Any]]:
@@ -135,8 +144,8 @@ def well_test_rows(curves: Curves, well: str, measured: Measured) -> list[dict[s
             curves.values["PERM"] if "PERM" in curves.values else curves.plan.values("k"),
         )
     except Missing as missing:
-        raise dataset.columns.error(f"comparing with well tests needs {missing}") from None
-    nets = [_net(curves, segment.zone, segment.rows) for owner, segment in curves.segments if owner == well]
+        raise dataset.columns.error("comparing with well tests needs ", missing) from None
+    nets = [_net(segment) for owner, segment in curves.segments if owner == well]
     net = np.concatenate([np.empty(0, dtype=int), *(rows for rows in nets if rows is not None)])
     size = units.factor(dataset.depth_unit, "length")
     for top, base, tested in measured.tests:

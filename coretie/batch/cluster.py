@@ -21,17 +21,21 @@ PATIENCE = 20  # seconds, for the scheduler to answer and to have a worker
 
 def on_cluster(tasks: Sequence[Task], address: str) -> Outcomes:
     """Dask gives a dead worker's tasks to the others, and gives up on one that kills several."""
-    with needs_extra("dask", "--scheduler"):
+    with needs_extra("dask", "a Dask scheduler"):
         import distributed
     try:
         client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
+        raise InputError(
+            f"no Dask scheduler answers at {address} ({error})", code="no-scheduler", given=address
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=PATIENCE)
         except TimeoutError:
-            raise InputError(f"the scheduler at {address} has no workers. Start some: dask worker {address}") from None
+            raise InputError(
+                f"the scheduler at {address} has no workers. Start some: dask worker {address}", code="no-workers"
+            ) from None
         # Wrapped, since Dask would take a task's own lists and dataclasses apart.
         work = (partial(_on_worker, _with_whole_paths(task)) for task in tasks)
         places = {client.submit(call, pure=False): place for place, call in enumerate(work)}
@@ -55,11 +59,11 @@ def _as_they_finish(waiting: set[Any], client: Any) -> Iterator[tuple[Any, Outco
                 future.add_done_callback(finished.put)
             continue
         except (Exception, CancelledError) as error:  # whatever the cluster raises is this file's failure only
-            outcome = Failure(f"the cluster could not do it ({type(error).__name__}: {error})", is_bad_input=False)
+            outcome = Failure.of("cluster-failed", f"the cluster could not do it ({type(error).__name__}: {error})")
         waiting.remove(future)
         yield future, outcome
     for future in waiting:
-        yield future, Failure("the cluster has no worker left, or no longer answers", is_bad_input=False)
+        yield future, Failure.of("no-workers", "the cluster has no worker left, or no longer answers")
 
 
 def _has_worker(client: Any) -> bool:
@@ -72,7 +76,11 @@ def _has_worker(client: Any) -> bool:
 
 def _on_worker(task: Task) -> Outcome:
     if task.code != code_digest():
-        return Failure("the worker has another build of coretie; install the same one on every machine")
+        return Failure.of(
+            "other-build",
+            "the worker has another build of coretie; install the same one on every machine",
+            is_bad_input=True,
+        )
     return attempt(task)
 
 
@@ -89,5 +97,9 @@ def _with_whole_paths(task: Task) -> Task:
 
 def _as_seen_here(outcome: Outcome, path: Path | None) -> Outcome:
     if isinstance(outcome, FileResult) and path and not path.exists():
-        return Failure(f"a worker wrote {path}, but it is not here; the output folder must be a shared one")
+        return Failure.of(
+            "folder-not-shared",
+            f"a worker wrote {path}, but it is not here; the output folder must be a shared one",
+            is_bad_input=True,
+        )
     return replace(outcome, path=path) if isinstance(outcome, FileResult) else outcome

@@ -1,7 +1,7 @@
 """Computes one file's new curves, with their flags, bands and cases."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +10,17 @@ import numpy as np
 from coretie.batch.options import ApplyOptions
 from coretie.files.table import Column, Table, free_name
 from coretie.files.writing import computed_column
-from coretie.samples.columns import Notes
 from coretie.samples.plan import Plan
 from transforms import units
 from transforms.arrays import Vector
 from transforms.chain.evaluation import Evaluation, Segment
-from transforms.chain.steps import Missing, Step
+from transforms.chain.needs import Missing, nearest, nothing_computed
+from transforms.chain.planning import Chain
+from transforms.chain.steps import Step
 from transforms.curves import CURVES
 from transforms.errors import InputError, listing, unknown
+from transforms.notes import Note, Piece, texts_of, warning
+from transforms.record import Transform
 from transforms.uncertainty.draws import error_sources
 from transforms.uncertainty.percentiles import PERCENTILES
 from transforms.version import VERSION
@@ -38,17 +41,21 @@ class Curves:
         chosen = {zone.casefold() for zone in options.zones}
         self.segments = [(well, part) for well, part in plan.segments if not chosen or part.zone.casefold() in chosen]
         if not self.segments and not like:
-            raise self.dataset.columns.error(f"none of its rows is in {listing(options.zones)}")
+            raise self.dataset.columns.error(f"none of its rows is in {listing(options.zones)}", code="no-rows")
         plan.is_computed = np.zeros(len(plan.zones), dtype=bool)
         for _, segment in self.segments:
             plan.is_computed[segment.rows] = True
-        self.skipped: dict[str, str] = {}
+        self.lacking: dict[str, Missing] = {}  # for each curve that no zone can compute
+        self.skipped: dict[str, Note] = {}  # the same as notes, and why there is no zone summary
         self.steps: dict[str, dict[str, Step]] = {part.zone: {} for _, part in self.segments}  # by zone, then curve
         self.units: dict[str, str] = {}
         self.values: dict[str, Vector] = {}  # by curve, and by curve with a suffix
         self.tally: Counter[str] = like.tally if like else Counter()  # rows with a value, and rows flagged
-        self._beyond: dict[str, Notes] = like._beyond if like else {}
-        self._follow(like) if like else self._plan()
+        self._beyond: dict[str, dict[str, None]] = like._beyond if like else {}
+        if like:
+            self._follow(like)
+        else:
+            self._plan()
         for _, segment in self.segments:
             self._compute(segment)
         if not self.dataset.table.is_partial:
@@ -68,27 +75,35 @@ class Curves:
         for name in self.options.want:
             if name not in (*known, "ALL"):
                 raise unknown("curve", name, known)
-        usual = [name for name in known if any(chain.is_called_for(name) for chain in chains.values())]
-        for name in (name for name in known if name in self.options.want or (self.options.wants_all and name in usual)):
-            lacking: dict[str, list[str]] = {}
-            for zone, chain in chains.items():
-                try:
-                    self.steps[zone][name] = chain.step(name)
-                    self.units[name] = chain.unit(name)
-                except Missing as missing:
-                    lacking.setdefault(str(missing), []).append(zone or "the rows outside any zone")
-            if name not in self.units:
-                self.skipped[name] = f"needs {min(lacking, key=len)}"
-                if name in self.options.want:
-                    raise self.dataset.columns.error(f"{name} cannot be computed: it {self.skipped[name]}")
-            else:
-                for cause, zones in lacking.items():
-                    self.notes.add(f"no {name} in {listing(zones, 4)}: it needs {cause}")
+        for name in known:
+            is_usual = self.options.wants_all and any(chain.is_called_for(name) for chain in chains.values())
+            if is_usual or name in self.options.want:
+                self._plan_curve(name, chains)
         if not self.units:
-            causes = "; ".join(
-                f"{name} {why}" for name, why in self.skipped.items() if "transform" not in why or self.options.uses
-            )
-            raise self.dataset.columns.error(f"no curve can be computed: {causes}. See --set, --col and --use")
+            asked_for = [name for use in self.options.uses for name in use.transform.gives]
+            roles = {name: CURVES[name].role for name in self.lacking if name in CURVES}
+            in_file = {name for name, role in roles.items() if role and self.plan.roles.given(role)} - set(asked_for)
+            lacking = {name: missing for name, missing in self.lacking.items() if name not in in_file}
+            raise self.dataset.columns.error(nothing_computed(lacking, asked_for))
+
+    def _plan_curve(self, name: str, chains: Mapping[str, Chain]) -> None:
+        lacking: dict[str, Missing] = {}
+        for zone, chain in chains.items():
+            try:
+                self.steps[zone][name] = chain.step(name)
+                self.units[name] = chain.unit(name)
+            except Missing as missing:
+                lacking[zone or "the rows outside any zone"] = missing
+        if name in self.units:
+            for need in dict.fromkeys(missing.note for missing in lacking.values()):
+                zones = [zone for zone, missing in lacking.items() if missing.note == need]
+                text = f"no {name} in {listing(zones, 4)}: it needs "
+                self.notes.add(warning("curve-partial", text, need, curve=name, zones=zones))
+            return
+        self.lacking[name] = nearest(lacking.values())
+        self.skipped[name] = self.lacking[name].note.within("needs ", curve=name)
+        if name in self.options.want:
+            raise self.dataset.columns.error(f"{name} cannot be computed: it ", self.skipped[name])
 
     def put(self, name: str, rows: Vector, values: Vector) -> None:
         if name not in self.values:
@@ -107,42 +122,58 @@ class Curves:
                 self.put(f"{name}_FLAG", rows, flags)
                 self.tally[f"{name}_FLAG"] += int(np.nansum(flags))
                 for (ref, axis), mask in outside.items():
-                    self._beyond.setdefault(name, Notes()).add(
-                        f"{axis} of {ref}" * bool(mask[np.isfinite(values)].any())
-                    )
+                    if mask[np.isfinite(values)].any():
+                        self._beyond.setdefault(name, {})[f"{axis} of {ref}"] = None
             for case, evaluation in cases:
                 self.put(f"{name}_{case.suffix}", rows, evaluation.column(step))
 
     def note_ranges(self) -> None:
         for name in self.units:
             if not self.tally[name]:
-                self.notes.add(f"{name} is missing on every row, since one of its inputs is")
+                text = f"{name} is missing on every row, since one of its inputs is"
+                self.notes.add(warning("curve-empty", text, curve=name))
             elif self._beyond.get(name) and name not in ("SORW", "SO_MOVABLE"):
                 share, causes = max(self.tally[f"{name}_FLAG"] / self.tally[name], 0.01), listing(self._beyond[name])
-                self.notes.add(
+                text = (
                     f"{name}: {share:.0%} of its samples are outside the calibrated range ({causes}); see {name}_FLAG"
                 )
+                self.notes.add(warning("outside-range", text, curve=name, share=share))
 
     def _check_use(self) -> None:
-        for transform in self.plan.unused() if self.options.wants_all else ():
-            why = next((f": {name} {self.skipped[name]}" for name in transform.gives if name in self.skipped), "")
-            self.notes.add(f"{transform.ref} had no part in any curve{why}")
+        if self.options.wants_all:
+            self.notes.add(*map(self._unused, self.plan.unused()))
         with_errors = {step.name for last in self.all_steps() for step in last.walk() if step.error > 0}
         for shift in (change.shift for case in self.options.cases for change in case.changes if change.shift):
             if not shift.transform and shift.parameter not in with_errors:
                 raise InputError(
-                    f"a case shifts {shift.parameter}, but no curve uses it with a stated error (VALUE+-ERROR)"
+                    f"a case shifts {shift.parameter}, but no curve uses it with a stated error (VALUE+-ERROR)",
+                    code="bad-case",
                 )
 
+    def _unused(self, transform: Transform) -> Note:
+        pieces: list[Piece] = [f"{transform.ref} had no part in any curve"]
+        if curve := next((name for name in transform.gives if name in self.skipped), None):
+            pieces += [f": {curve} ", self.skipped[curve]]
+        return warning("unused-transform", *pieces, ref=transform.ref)
+
     def note_unused_settings(self) -> None:
+        """With them, what the curve that they were meant for still lacks."""
         used = {key.casefold() for key in self.plan.roles.settings_used}
         present = {"", *(zone.casefold() for zone in self.steps)}
-        typed = (key.rpartition(":") for key in self.dataset.source.settings if key.casefold() not in used)
-        unused = [
-            zone + colon + name for zone, colon, name in typed if zone.casefold() in present and name not in _OF_READING
-        ]
-        if unused and self.options.wants_all:
-            self.notes.add(f"these settings had no part in any curve or summary: {listing(unused, 30)}")
+        unused = {}
+        for key in self.dataset.source.settings:
+            zone, _, name = key.rpartition(":")
+            if key.casefold() not in used and zone.casefold() in present and name not in _OF_READING:
+                unused[key] = name
+        if not unused or not self.options.wants_all:
+            return
+        pieces: list[Piece] = [f"these settings had no part in any curve or summary: {listing(unused, 30)}"]
+        unexplained = set(unused.values())
+        for curve, missing in sorted(self.lacking.items(), key=lambda entry: len(entry[1].to_supply)):
+            if unexplained & missing.at_hand:
+                unexplained -= missing.at_hand
+                pieces += [f". {curve} also ", self.skipped[curve]]
+        self.notes.add(warning("unused-settings", *pieces, settings=list(unused)))
 
     def all_steps(self) -> list[Step]:
         return [step for steps in self.steps.values() for step in steps.values()]
@@ -156,20 +187,18 @@ class Curves:
         """What the numbers of a classifier's curve stand for; '' for any other curve."""
         transforms = (steps[curve].transform for steps in self.steps.values() if curve in steps)
         classifier = next((own for own in transforms if own and own.gives_groups_of), None)
-        return (
-            ", ".join(f"{number:g} is {name}" for name, number in classifier.class_numbers.items())
-            if classifier
-            else ""
-        )
+        if not classifier:
+            return ""
+        return ", ".join(f"{number:g} is {name}" for name, number in classifier.class_numbers.items())
 
     def _columns(self) -> Iterator[tuple[str, str, str, Vector, str]]:
         """Each new column's curve, suffix, unit, values and description."""
         for name, unit in self.units.items():
             shown = self.dataset.depth_unit if unit == "m" and name in CURVES else unit
             refs = listing(dict.fromkeys(t.ref for s in self.steps.values() if name in s for t in s[name].transforms()))
-            about = (CURVES[name].description if name in CURVES else self.class_names(name) or "Regression") + (
-                f" [{refs}]" if refs else ""
-            )
+            about = CURVES[name].description if name in CURVES else self.class_names(name) or "Regression"
+            if refs:
+                about += f" [{refs}]"
             versions = {"": about} | {f"_{key}": f"{name}, {_PERCENTILE_NAMES[key]}" for key in PERCENTILES}
             for case in self.options.cases:
                 is_same = np.array_equal(self.values[f"{name}_{case.suffix}"], self.values[name], equal_nan=True)
@@ -188,7 +217,8 @@ class Curves:
             taken = [column.name for column in (*table.columns, *new)]
             name = names[curve + suffix] = free_name(names.get(curve, curve) + suffix, taken)
             if name != curve and not suffix:
-                self.notes.add(f"{table.name} has a {curve} already, so the new one is {name}")
+                text = f"{table.name} has a {curve} already, so the new one is {name}"
+                self.notes.add(warning("curve-renamed", text, file=table.name, curve=curve, column=name))
             new.append(computed_column(name, unit, values, description))
         return replace(table, columns=[*table.columns, *new]), names
 
@@ -196,9 +226,12 @@ class Curves:
         roles, options = self.plan.roles, self.options
         columns = {name: ":".join(filter(None, (o["column"], o["unit"]))) for name, o in roles.origins.items()}
         steps = (step for last in self.all_steps() for step in last.walk())
-        columns |= {step.name: step.needs[0].name for step in steps if step.note.startswith(f"{step.name} is ")}
-        recorded: dict[str, Any] = {"zones": listing(options.zones, 1000)} if options.zones else {}
-        recorded |= {"realizations": options.realizations, "seed": options.seed} if options.realizations else {}
+        columns |= {step.name: step.curve for step in steps if step.curve}
+        recorded: dict[str, Any] = {}
+        if options.zones:
+            recorded["zones"] = listing(options.zones, 1000)
+        if options.realizations:
+            recorded |= {"realizations": options.realizations, "seed": options.seed}
         recorded |= {case.suffix.lower(): case.wording for case in options.cases}
         return {
             "coretie": VERSION,
@@ -215,5 +248,5 @@ class Curves:
             "columns": dict(sorted(columns.items())),
             "options": recorded,
             "sources": list(self.dataset.sources),
-            "warnings": list(self.notes),
+            "warnings": texts_of(self.notes),
         }

@@ -1,6 +1,6 @@
 """What a change of versions does to wells: difference curves, and each zone's change split by transform."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,16 +9,19 @@ import numpy as np
 from coretie.batch.options import ApplyOptions
 from coretie.batch.result import FileResult, compute, wells_told_apart
 from coretie.batch.summaries import ShownUnits, summary_rows
-from coretie.batch.zones import BEST, ZoneResult
 from coretie.files.table import Column, Table, free_name
 from coretie.files.writing import computed_column
 from coretie.samples.plan import Use
 from coretie.samples.source import Source
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError, listing
+from transforms.notes import texts_of
+from transforms.volumetrics.totals import BEST, ZoneResult
 
 QUANTITIES = ("sw", "k_geometric", "so_movable", "hcpt", "oil")
 Swap = tuple[Use | None, Use | None]  # one transform in the old set and its counterpart in the new
+Mixture = tuple[bool, ...]
+Place = tuple[str, str, str]  # well, zone and Sw curve
 RowsByKey = dict[tuple[str, str, str, str], dict[str, Any]]
 
 
@@ -61,67 +64,67 @@ class Differences:
                     yield name, one, other
 
 
+class _Mixtures:
+    """The wells under mixtures of the old and the new set. A mixture says for each swap whether it is made."""
+
+    def __init__(self, sources: Sequence[Source], options: ApplyOptions, swaps: Sequence[Swap]) -> None:
+        self.sources, self.options, self.swaps = sources, options, swaps
+        self.renamed = {
+            str(old.transform.curve): str(new.transform.curve)
+            for old, new in swaps
+            if old and new and old.transform.curve != new.transform.curve and old.transform.curve in SW_CURVES
+        }
+        self._results: dict[Mixture, list[FileResult]] = {}
+
+    def results(self, mixture: Mixture) -> list[FileResult]:
+        if mixture not in self._results:
+            uses = [use for swap, is_new in zip(self.swaps, mixture, strict=True) if (use := swap[is_new])]
+            is_pure = len(set(mixture)) == 1
+            realizations = self.options.realizations if all(mixture) else 0
+            own = replace(self.options, uses=[*self.options.uses, *uses], realizations=realizations, for_plots=is_pure)
+            self._results[mixture] = wells_told_apart([compute(source, own, keep=is_pure) for source in self.sources])
+        return self._results[mixture]
+
+    def zones_with_data(self, mixture: Mixture) -> dict[Place, ZoneResult]:
+        found = {}
+        for zone in (zone for result in self.results(mixture) for zone in result.zones):
+            best, curve = zone.estimates[BEST], self.renamed.get(zone.curve, zone.curve)
+            if np.isfinite(best.get("hcpt", best.get("k_geometric", 0))).all():
+                found[zone.well, zone.zone, curve] = replace(zone, curve=curve)
+        return found
+
+    def rows(self, mixture: Mixture, places: Collection[Place]) -> RowsByKey:
+        zones = [zone for place, zone in self.zones_with_data(mixture).items() if place in places]
+        shown = ShownUnits.of(result.depth_unit for result in self.results(mixture))
+        return {(row["well"], row["zone"], row["curve"], row["estimate"]): row for row in summary_rows(zones, shown)}
+
+
+def _swap_name(swap: Swap) -> str:
+    zones = "".join({f" in {use.zone}" for use in swap if use and use.zone})
+    return " → ".join(use.transform.ref if use else "none" for use in swap) + zones
+
+
 def differences(sources: Sequence[Source], options: ApplyOptions, swaps: Sequence[Swap]) -> Differences:
     """`options` holds the transforms that both sets share."""
-    renamed = {
-        str(old.transform.curve): str(new.transform.curve)
-        for old, new in swaps
-        if old and new and old.transform.curve != new.transform.curve and old.transform.curve in SW_CURVES
-    }
-    results: dict[tuple[bool, ...], list[FileResult]] = {}
-
-    def run(is_new: Sequence[bool]) -> list[FileResult]:
-        if (key := tuple(is_new)) not in results:
-            uses = [use for swap, side in zip(swaps, key, strict=True) if (use := swap[side])]
-            is_whole = len(set(key)) == 1
-            own = replace(
-                options, uses=[*options.uses, *uses], realizations=options.realizations * all(key), for_plots=is_whole
-            )
-            results[key] = wells_told_apart([compute(source, own, keep=is_whole) for source in sources])
-        return results[key]
-
-    def with_data(found: list[FileResult]) -> dict[tuple[str, str, str], ZoneResult]:
-        zones = (replace(zone, curve=renamed.get(zone.curve, zone.curve)) for result in found for zone in result.zones)
-        known = (
-            zone
-            for zone in zones
-            if np.isfinite(zone.estimates[BEST].get("hcpt", zone.estimates[BEST].get("k_geometric", 0))).all()
-        )
-        return {(zone.well, zone.zone, zone.curve): zone for zone in known}
-
-    def rows(is_new: Sequence[bool]) -> RowsByKey:
-        found = run(is_new)
-        zones = [zone for key, zone in with_data(found).items() if key in common]
-        return {
-            (row["well"], row["zone"], row["curve"], row["estimate"]): row
-            for row in summary_rows(zones, ShownUnits.of(result.depth_unit for result in found))
-        }
-
-    places = range(len(swaps))
+    mixtures = _Mixtures(sources, options, swaps)
+    old, new = (False,) * len(swaps), (True,) * len(swaps)
     # A zone that only one side can compute has not lost or gained its oil, so it is in neither total.
-    sides = [with_data(run([side for _ in places])).keys() for side in (False, True)]
+    sides = [mixtures.zones_with_data(side).keys() for side in (old, new)]
     common = sides[0] & sides[1]
-    old, new = rows([False for _ in places]), rows([True for _ in places])
     # Each transform is swapped in first and swapped in last; the mean of the two is its share.
-    effects = {
-        " → ".join(use.transform.ref if use else "none" for use in swap)
-        + "".join({f" in {use.zone}" for use in swap if use and use.zone}): (
-            rows([other == place for other in places]),
-            rows([other != place for other in places]),
-        )
-        for place, swap in enumerate(swaps)
-    }
+    effects = {}
+    for place, swap in enumerate(swaps):
+        first = tuple(other == place for other in range(len(swaps)))
+        last = tuple(not is_new for is_new in first)
+        effects[_swap_name(swap)] = (mixtures.rows(first, common), mixtures.rows(last, common))
+    changes = list(_zone_changes(mixtures.rows(old, common), mixtures.rows(new, common), effects))
     found = Differences(
-        run([False for _ in places]),
-        run([True for _ in places]),
-        renamed,
-        list(_zone_changes(old, new, effects)),
-        sorted(sides[0] ^ sides[1]),
+        mixtures.results(old), mixtures.results(new), mixtures.renamed, changes, sorted(sides[0] ^ sides[1])
     )
     for side in (found.old, found.new):
         if not any(result.provenance["transforms"] for result in side):
-            causes = (text for result in side for text in result.provenance["warnings"] if "had no part" in text)
-            raise InputError(f"the versions give no curve on these wells: {listing(dict.fromkeys(causes))}")
+            causes = texts_of(note for result in side for note in result.notes if note.code == "unused-transform")
+            raise InputError(f"the versions give no curve on these wells: {listing(causes)}", code="nothing-computed")
     return found
 
 
@@ -133,7 +136,9 @@ def _zone_changes(
         return np.nan if found is None else float(found)
 
     for key, row in new.items():
-        for quantity in QUANTITIES if key[3] == BEST else ():
+        if key[3] != BEST:
+            continue
+        for quantity in QUANTITIES:
             before, after = value(old, key, quantity), value(new, key, quantity)
             if np.isfinite(before + after):
                 split = {

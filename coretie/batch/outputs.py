@@ -14,9 +14,10 @@ _USUAL_FORMAT = {".las": "las", ".dlis": "las", ".parquet": "parquet"}
 
 
 def paths_in(data: Data, companions: bool = True) -> Iterator[Path]:
+    names = DATA_FIELDS if companions else ("data",)
     for entry in as_list(data):
         if isinstance(entry, Source):
-            for name in DATA_FIELDS if companions else ("data",):
+            for name in names:
                 yield from paths_in(getattr(entry, name), companions)
         elif isinstance(entry, str | PathLike):
             yield Path(entry)
@@ -41,5 +42,9 @@ def refuse_overwriting(paths: Sequence[Path], inputs: Data) -> None:
     taken = {str(path.resolve()).casefold(): f"would replace the input {path}" for path in paths_in(inputs)}
     for path in paths:
         if (key := str(path.resolve()).casefold()) in taken:
-            raise InputError(f"{path} {taken[key]}. Choose another place for the output, or rename a file")
+            raise InputError(
+                f"{path} {taken[key]}. Choose another place for the output, or rename a file",
+                code="would-overwrite",
+                file=str(path),
+            )
         taken[key] = "would be written twice, since two files have one name"

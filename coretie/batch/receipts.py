@@ -14,12 +14,13 @@ import calibrate
 import transforms
 from coretie.batch.options import ApplyOptions
 from coretie.batch.result import FileResult
-from coretie.batch.zones import ZoneResult
 from coretie.files.parts import file_digest
 from coretie.files.whole import write_whole
 from coretie.files.writing import beside
 from coretie.samples.source import DATA_FIELDS, Source
 from transforms.arrays import plain
+from transforms.notes import Note
+from transforms.volumetrics.totals import ZoneResult
 
 FOLDER = ".coretie"
 
@@ -67,6 +68,8 @@ def _written(path: Path) -> list[str]:
 
 def write_receipt(result: FileResult, path: Path, key: str) -> None:
     kept = plain(replace(result, table=None, tracks=[], path=None))
+    kept["notes"] = plain([note.to_record() for note in result.notes])
+    kept["skipped"] = plain({name: note.to_record() for name, note in result.skipped.items()})
     write_whole(receipt_path(path), json.dumps({"key": key, "written": _written(path), "result": kept}).encode())
 
 
@@ -76,8 +79,11 @@ def unchanged(path: Path, key: str) -> FileResult | None:
         receipt = json.loads(receipt_path(path).read_bytes())
         if receipt["key"] != key or receipt["written"] != _written(path):
             return None
-        zones = [ZoneResult(**zone | {"estimates": _arrays(zone["estimates"])}) for zone in receipt["result"]["zones"]]
-        return FileResult(**receipt["result"] | {"zones": zones, "path": path, "is_unchanged": True})
+        kept = receipt["result"]
+        kept["zones"] = [ZoneResult(**zone | {"estimates": _arrays(zone["estimates"])}) for zone in kept["zones"]]
+        kept["notes"] = [Note.from_record(note) for note in kept["notes"]]
+        kept["skipped"] = {name: Note.from_record(note) for name, note in kept["skipped"].items()}
+        return FileResult(**kept | {"path": path, "is_unchanged": True})
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 

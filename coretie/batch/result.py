@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from coretie.samples.dataset import Dataset
 from coretie.samples.plan import Plan
 from coretie.samples.source import Source
 from transforms.errors import InputError, listing
+from transforms.notes import Note, listed, option, texts_of, warning
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,14 @@ class FileResult:
     wells: list[str]
     table: Table | None  # not kept when it was only to be written
     names: dict[str, str]  # from each new curve to its column, which differs when the name was taken
-    skipped: dict[str, str]
+    skipped: dict[str, Note]  # why a usual curve, or the zone summary, is not there
     provenance: dict[str, Any]
     depth_unit: str
     zones: list[ZoneResult]
     checks: list[dict[str, Any]]
     tests: list[dict[str, Any]]
     tracks: list[Tracks]
+    notes: list[Note] = field(default_factory=list)
     path: Path | None = None
     is_unchanged: bool = False  # an earlier run had written this very output
 
@@ -42,8 +44,10 @@ class FileResult:
             "output": self.path and str(self.path),
             "unchanged": self.is_unchanged,
             "curves": list(self.names.values()),
-            "skipped": self.skipped,
+            "skipped": {name: note.text for name, note in self.skipped.items()},
+            "missing": [note.to_dict() | {"what": name} for name, note in self.skipped.items()],
             **self.provenance,
+            "notes": listed(self.notes),
         }
 
     def with_well_names(self, names: Mapping[str, str]) -> "FileResult":
@@ -61,15 +65,16 @@ def wells_told_apart(results: Sequence[FileResult]) -> list[FileResult]:
     found = []
     for number, result in enumerate(results, 1):
         if result.zones and (shared := [well for well in result.wells if counts[well] > 1]):
-            file = result.file + f" {number}" * (files[result.file] > 1)
+            file = f"{result.file} {number}" if files[result.file] > 1 else result.file
             names = {well: well for well in result.wells} | {
                 well: f"{well} ({file})" if well else file for well in shared
             }
-            notes = [
-                f"several files hold the well {well}; each is summed as a well of its own" for well in shared if well
-            ]
-            provenance = result.provenance | {"warnings": [*result.provenance["warnings"], *notes]}
-            result = replace(result.with_well_names(names), provenance=provenance)
+            notes = list(result.notes)
+            for well in filter(None, shared):
+                text = f"several files hold the well {well}; each is summed as a well of its own"
+                notes.append(warning("well-in-several-files", text, well=well))
+            provenance = result.provenance | {"warnings": texts_of(notes)}
+            result = replace(result.with_well_names(names), provenance=provenance, notes=notes)
         found.append(result)
     return found
 
@@ -85,7 +90,7 @@ def compute(source: Source, options: ApplyOptions, path: Path | None = None, kee
     curves.note_unused_settings()
     table, names = curves.table()
     table = replace(table, well=wells[0]) if len(wells) == 1 and not table.well else table
-    provenance = curves.provenance()
+    provenance, notes = curves.provenance(), list(curves.notes)
     tracks = [found for well in wells if options.for_plots and (found := tracks_of(curves, well, measured[well]))]
     if path:
         write_table(_indexed(table, dataset) if path.suffix == ".las" else table, path, provenance)
@@ -102,6 +107,7 @@ def compute(source: Source, options: ApplyOptions, path: Path | None = None, kee
         checks,
         tests,
         tracks,
+        notes,
         path,
     )
 
@@ -111,23 +117,33 @@ def _indexed(table: Table, dataset: Dataset) -> Table:
     if table.indexed:
         return table
     if len(dataset.wells) > 1:
-        raise InputError(f"{table.name} holds several wells, and a LAS file only one. Use --format csv, or --well")
+        problem = f"{table.name} holds several wells, and a LAS file only one. Use "
+        raise InputError(
+            problem, option("format", "csv"), ", or ", option("well"), code="several-wells", file=table.name
+        )
     name = next((name for name in ("depth", "tvdss", "tvd") if dataset.columns.has(name)), None)
     if not name:
-        raise InputError(f"{table.name} has no depth, which LAS needs. Use --format csv")
+        raise InputError(
+            f"{table.name} has no depth, which LAS needs. Use ",
+            option("format", "csv"),
+            code="no-depth",
+            file=table.name,
+        )
     index = dataset.columns.reading(name)
     others = [column for column in table.columns if column is not index.column]
     return replace(table, columns=[replace(index.column, unit=index.unit), *others])
 
 
-def warnings_of(results: Sequence[FileResult]) -> list[str]:
+def notes_of(results: Sequence[FileResult]) -> list[Note]:
     """Each once. One that holds for only some of the files says for which."""
-    files: dict[str, dict[str, None]] = {}
+    files: dict[Note, dict[str, None]] = {}
     for result in results:
-        for text in result.provenance["warnings"]:
-            files.setdefault(text, {})[result.file] = None
-    everywhere = len({result.file for result in results})
-    return [
-        text if len(names) == everywhere or text.startswith(tuple(names)) else f"{listing(names, 3)}: {text}"
-        for text, names in files.items()
-    ]
+        for note in result.notes:
+            files.setdefault(note, {})[result.file] = None
+    everywhere, found = len({result.file for result in results}), []
+    for note, names in files.items():
+        if len(names) == everywhere or note.facts.get("file") in names:
+            found.append(note)
+        else:
+            found.append(note.within(f"{listing(names, 3)}: ", files=list(names)))
+    return found

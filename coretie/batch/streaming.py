@@ -1,7 +1,6 @@
 """Applies transforms to a large table of cells, part by part."""
 
 import gc
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from os import PathLike
@@ -18,9 +17,7 @@ from coretie.files.writing import write_parts
 from coretie.samples.dataset import Dataset
 from coretie.samples.plan import Plan
 from coretie.samples.source import Source, as_list
-from transforms.errors import counted
-
-_COUNT = re.compile(r"(\d+) (impossible reading|cell|value|time|line)s?\b")
+from transforms.notes import Note, added_up, texts_of
 
 
 def parts_of(source: Source, path: Path | None) -> Parts | None:
@@ -47,7 +44,7 @@ def stream(
     model, names = overview.table()
     overview.tally.clear()
     zones: dict[tuple[str, str, str], ZoneResult] = {}
-    notes: list[str] = []
+    notes: list[Note] = []
 
     def computed() -> Iterator[Table]:
         earlier: Carried = {}
@@ -63,26 +60,29 @@ def stream(
             gc.collect()  # a plan refers to itself, so its arrays would wait for the collector
             progress((part.part + 1) / count)
 
-    def provenance() -> dict[str, Any]:
+    def all_notes() -> list[Note]:
         overview.note_ranges()
-        found = overview.provenance()
-        uncounted = [text for text in found["warnings"] if not _COUNT.search(text)]
-        return found | {"warnings": list(dict.fromkeys([*uncounted, *_added_up(notes)]))}
+        # The overview's counts are of its own sample of the rows.
+        return added_up([*(note for note in overview.notes if not note.count), *notes])
+
+    def provenance() -> dict[str, Any]:
+        return overview.provenance() | {"warnings": texts_of(all_notes())}
 
     write_parts(model, computed(), path, provenance)
     wells = list(dict.fromkeys(well for well, _ in overview.segments))
     results = [zones[key] for key in order if key in zones]
     return FileResult(
-        table.name, wells, None, names, overview.skipped, provenance(), dataset.depth_unit, results, [], [], [], path
+        table.name,
+        wells,
+        None,
+        names,
+        overview.skipped,
+        provenance(),
+        dataset.depth_unit,
+        results,
+        [],
+        [],
+        [],
+        all_notes(),
+        path,
     )
-
-
-def _added_up(notes: list[str]) -> Iterator[str]:
-    """Warnings that differ only in their count and their examples become one, with the counts summed."""
-    alike: dict[str, list[str]] = {}
-    for text in notes:
-        found = _COUNT.search(text)
-        alike.setdefault(text[: found.start()] + found[2] if found else text, []).append(text)
-    for first, *others in alike.values():
-        counts = [int(found[1]) for found in map(_COUNT.search, [first, *others]) if found]
-        yield _COUNT.sub(lambda found, counts=counts: counted(sum(counts), found[2]), first, count=1)  # type: ignore[misc]

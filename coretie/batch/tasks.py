@@ -15,14 +15,19 @@ from coretie.batch.result import FileResult, compute
 from coretie.batch.streaming import parts_of, stream
 from coretie.samples.source import Source
 from transforms.errors import InputError
+from transforms.notes import Note
 
 LARGE = 1_000_000  # bytes of input
 
 
 @dataclass(frozen=True)
 class Failure:
-    cause: str
+    cause: Note
     is_bad_input: bool = True
+
+    @classmethod
+    def of(cls, code: str, text: str, is_bad_input: bool = False) -> "Failure":
+        return cls(InputError(text, code=code).note, is_bad_input)
 
 
 @dataclass(frozen=True)
@@ -70,8 +75,8 @@ def attempt(task: Task, progress: Callable[[float], None] = lambda share: None) 
         _uncollected += task.size
         return task.run(progress)
     except InputError as error:
-        return Failure(str(error))
+        return Failure(error.note)
     except OSError as error:
-        return Failure(error.strerror or str(error), is_bad_input=False)
+        return Failure.of("system-error", error.strerror or str(error))
     except Exception as error:  # a fault of coretie's own must not cost the other files either
-        return Failure(f"it failed unexpectedly ({type(error).__name__}: {error})", is_bad_input=False)
+        return Failure.of("internal-error", f"it failed unexpectedly ({type(error).__name__}: {error})")

@@ -35,7 +35,7 @@ def _in_processes(waiting: dict[int, Task], processes: int) -> Outcomes:
             alone = {place: waiting.pop(place)}
             yield from _until_a_death(alone, 1)
             if alone:
-                yield place, Failure("its worker process died; is there too little memory?", is_bad_input=False)
+                yield place, Failure.of("worker-died", "its worker process died; is there too little memory?")
 
 
 def _until_a_death(waiting: dict[int, Task], processes: int) -> Outcomes:

@@ -1,4 +1,4 @@
-"""The command line. Exit status: 0 done, 2 bad input or usage, 1 anything else."""
+"""The command line. Exit status: 0 done, 2 bad input, usage or --strict, 1 anything else."""
 
 import gc
 import io
@@ -31,13 +31,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = build_parser(words).parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
-    from coretie.commands.output import say
+    from coretie.commands.output import fails_strict, refuse, say
 
     module, _, function = args.handler.partition(".")
     try:
-        return int(getattr(import_module(f"{__name__}.{module}"), function)(args) or 0)
+        status = int(getattr(import_module(f"{__name__}.{module}"), function)(args) or 0)
+        return status or (2 if fails_strict(args) else 0)
     except InputError as error:
-        say(f"error: {error}")
+        refuse(args, error)
         return 2
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
-import coretie
 from coretie import plots
 from coretie.commands import arguments
 from coretie.commands.output import emit, plot_if_asked, progress_bar, say
@@ -33,33 +32,35 @@ def apply(args: Namespace) -> int:
     with progress_bar() as progress:
         applied = run_batch(sources, options, Path(args.out), args.format, keep=False, progress=progress, **how)
     if len(sources) == 1 and applied.failures and applied.is_all_bad_input:
-        raise InputError(*applied.failures.values())
+        applied.raise_failures()
     blocks = (applied_blocks if len(applied.files) <= MOST_IN_FULL else batch_blocks)(applied)
-    emit(args, applied.to_dict, [*(own for own in blocks if not isinstance(own, Warnings)), Warnings(applied.warnings)])
+    emit(args, applied.to_dict, [*(own for own in blocks if not isinstance(own, Warnings)), Warnings(applied.notes)])
     if applied.files:
-        failed = Warnings([f"{name} failed: {cause}" for name, cause in applied.failures.items()])
+        failed = Warnings([error.within(f"{name} failed: ") for name, error in applied.errors.items()])
         _report_if_asked(args, "Curves and zone summaries", chain([failed], applied_blocks(applied)))
     if not applied.failures:
         return 0
     say(f"error: {len(applied.failures)} of {counted(len(sources), 'file')} failed:")
-    for name, cause in applied.failures.items():
-        say(f"  {name}: {cause.removeprefix(Path(name).name + ': ')}")
+    for name, error in applied.errors.items():
+        say(f"  {name}: {error.without(Path(name).name + ': ')}")
     return 2 if applied.is_all_bad_input else 1
 
 
 def compare(args: Namespace) -> None:
+    from coretie.operations import comparing
     from coretie.present.comparisons import comparison_blocks
 
     arguments.check_endings(args)
     same = {key: getattr(args, key) for key in ("store", "use", "out", "format", "realizations", "seed")}
     old, new = args.old.split(","), args.new.split(",")
-    compared = coretie.compare(
+    compared = comparing.compare(
         old, new, arguments.sources(args), columns=arguments.columns(args), zones=args.zone, **same
     )
     blocks = list(comparison_blocks(compared))
     if args.plot and (len(compared.pairs) > 1 or not compared.pairs[0].scores):
         raise InputError(
-            "--plot draws one pair of versions on their samples; for sets, or without samples, use --report"
+            "--plot draws one pair of versions on their samples; for sets, or without samples, use --report",
+            code="bad-usage",
         )
     emit(args, compared.to_dict, blocks)
     plot_if_asked(args, lambda: plots.comparison_plot(compared.pairs[0]))

@@ -20,7 +20,7 @@ def lists(typed: Iterable[str], flag: str) -> dict[str, list[str]]:
     for text in typed:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals and value):
-            raise InputError(f"{flag} takes NAME=VALUE, not '{text}'")
+            raise InputError(f"{flag} takes NAME=VALUE, not '{text}'", code="bad-usage")
         found.setdefault(key, []).append(value)
     return found
 
@@ -29,7 +29,7 @@ def pairs(typed: Iterable[str], flag: str) -> dict[str, str]:
     found = lists(typed, flag)
     for key, values in found.items():
         if len(set(values)) > 1:
-            raise InputError(f"{flag} {key} is given twice: {' and '.join(values)}")
+            raise InputError(f"{flag} {key} is given twice: {' and '.join(values)}", code="bad-usage")
     return {key: values[0] for key, values in found.items()}
 
 
@@ -40,7 +40,7 @@ def numbers(typed: Iterable[str], flag: str) -> dict[str, float]:
 def plain_number(text: str, what: str) -> float:
     quantity = parse_quantity(text)
     if quantity.unit or quantity.error >= 0:
-        raise InputError(f"{what} takes a plain number, not '{text}'")
+        raise InputError(f"{what} takes a plain number, not '{text}'", code="bad-usage")
     return quantity.value
 
 
@@ -49,7 +49,8 @@ def files(typed: Iterable[str]) -> list[str]:
     found = []
     for text in typed:
         is_pattern = re.search(r"[*?]", text) and not Path(text).exists()
-        found += (is_pattern and sorted(glob.glob(text))) or [text]  # noqa: PTH207
+        matches = sorted(glob.glob(text)) if is_pattern else []  # noqa: PTH207
+        found += matches or [text]
     return found
 
 
@@ -77,7 +78,7 @@ def sources(args: Namespace) -> list[Source]:
     elif core := files(getattr(args, "core", ())):
         extras = {"core": [Source(path, **tie) for path in core]}
     elif any(tie.values()):
-        raise InputError("--shift and --match move core, and none is given; see --core")
+        raise InputError("--shift and --match move core, and none is given; see --core", code="bad-usage")
     extras |= {"tests": files(getattr(args, "tests", ())) or None, "tops": args.tops, "survey": args.survey}
     paths = files(args.files)
     return [replace(source(args, data), **extras) for data in (_by_well(args, paths) if args.join else paths)]
@@ -88,7 +89,10 @@ def _by_well(args: Namespace, paths: list[str]) -> list[list[str]]:
     for path in paths:
         well = args.well or read_table(path, args.sheet, args.decimal, args.encoding).well
         if not well:
-            raise InputError(f"{path} names no well to be joined by. If all the files are one well's, give --well NAME")
+            raise InputError(
+                f"{path} names no well to be joined by. If all the files are one well's, give --well NAME",
+                code="bad-usage",
+            )
         wells.setdefault(well_key(well), []).append(path)
     return list(wells.values())
 
@@ -97,4 +101,6 @@ def check_endings(args: Namespace) -> None:
     """Before the work, so that a slip costs nothing, and a picture or a page can never replace a data file."""
     for flag, endings in (("plot", (".png", ".svg", ".pdf")), ("report", (".html", ".htm"))):
         if (path := getattr(args, flag, None)) and Path(path).suffix.lower() not in endings:
-            raise InputError(f"--{flag} writes a file that ends in {' or '.join(endings)}, not '{path}'")
+            raise InputError(
+                f"--{flag} writes a file that ends in {' or '.join(endings)}, not '{path}'", code="bad-usage"
+            )

@@ -4,7 +4,6 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-import coretie
 from coretie import plots
 from coretie.commands import arguments
 from coretie.commands.output import emit, plot_if_asked
@@ -14,14 +13,18 @@ from transforms.errors import InputError
 
 
 def inspect(args: Namespace) -> None:
-    found = coretie.inspect(arguments.source(args, arguments.files(args.files)), columns=arguments.columns(args))
+    from coretie.operations import inspecting
+
+    found = inspecting.inspect(arguments.source(args, arguments.files(args.files)), columns=arguments.columns(args))
     emit(args, lambda: found, inspection_blocks(found))
 
 
 def match(args: Namespace) -> None:
+    from coretie.operations import matching
+
     arguments.check_endings(args)
     core = replace(arguments.source(args, args.core), shifts=arguments.pairs(args.shift, "--shift"))
-    matched = coretie.match(
+    matched = matching.match(
         core, arguments.files(args.logs), args.against, columns=arguments.columns(args), window=args.window
     )
     plot_if_asked(args, lambda: plots.match_plot(matched))
@@ -34,30 +37,36 @@ def _common(args: Namespace) -> dict[str, Any]:
 
 
 def fit(args: Namespace) -> None:
+    from coretie.operations import fitting
+
     arguments.check_endings(args)
     same = {
         key: getattr(args, key)
         for key in ("form", "method", "free", "by", "errors", "bootstrap", "seed", "preserve_mean")
     }
     fixed, units = arguments.numbers(args.fix, "--fix"), arguments.pairs(args.unit, "--unit")
-    transform = coretie.fit(args.kind, arguments.sources(args), fix=fixed, units=units, **same, **_common(args))
+    transform = fitting.fit(args.kind, arguments.sources(args), fix=fixed, units=units, **same, **_common(args))
     emit(args, transform.to_dict, transform_blocks(transform))
     plot_if_asked(args, lambda: plots.crossplot(transform))
 
 
 def rank(args: Namespace) -> None:
-    ranked = coretie.rank(args.kind.split(","), arguments.sources(args), methods=args.method, **_common(args))
+    from coretie.operations import ranking
+
+    ranked = ranking.rank(args.kind.split(","), arguments.sources(args), methods=args.method, **_common(args))
     emit(args, ranked.to_dict, [*ranking_blocks(ranked), *transform_blocks(ranked.best)])
 
 
 def define(args: Namespace) -> None:
+    from coretie.operations import defining
+
     scatter = {}
     for typed in args.scatter:
         group, _, value = typed.rpartition("=")
         if group in scatter:
-            raise InputError(f"--scatter {group} is given twice")
+            raise InputError(f"--scatter {group} is given twice", code="bad-usage")
         scatter[group] = arguments.plain_number(value, "--scatter")
-    transform = coretie.define(
+    transform = defining.define(
         args.kind,
         arguments.pairs(args.param, "--param"),
         **{key: getattr(args, key) for key in ("name", "note", "store", "form", "by", "belongs_to")},

@@ -9,10 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from coretie.present.blocks import Block, Warnings
+from coretie.present.notes import lines_of
 from coretie.present.terminal import as_text, printable
+from transforms.errors import InputError, counted
+from transforms.notes import ASSUMPTION, SERIOUS, WARNING, Wording, as_flag, listed
+
+_LABELS = {SERIOUS: "serious", WARNING: "warning", ASSUMPTION: "assumed"}
 
 
 def say(text: str) -> None:
+    sys.stdout.flush()  # where both go to one place, a result is not cut into
     print(printable(text), file=sys.stderr)
 
 
@@ -41,12 +47,32 @@ def progress_bar() -> Iterator[Callable[[float, int, str], None]]:
             bar.close()
 
 
-def emit(args: Namespace, data: Callable[[], Any], blocks: Iterable[Block]) -> None:
+def emit(args: Namespace, data: Callable[[], Any], blocks: Iterable[Block], wording: Wording = as_flag) -> None:
+    """Prints a result and then its notes, which are kept in `args.notes` for --strict."""
     blocks = list(blocks)
-    text = json.dumps(data(), indent=1, allow_nan=False) if args.json else as_text(blocks)
-    print(text, flush=True)
-    for warning in dict.fromkeys(text for block in blocks if isinstance(block, Warnings) for text in block.texts):
-        say(f"warning: {warning}")
+    args.notes = [note for block in blocks if isinstance(block, Warnings) for note in block.notes]
+    if args.json:
+        result = data()
+        result.setdefault("notes", listed(args.notes))
+        print(json.dumps(result, indent=1, allow_nan=False))
+    elif text := as_text(blocks, wording):
+        print(text)
+    for level, text in lines_of(args.notes, wording):
+        say(f"{_LABELS[level]}: {text}")
+    sys.stdout.flush()
+
+
+def refuse(args: Namespace, error: InputError) -> None:
+    if args.json and not hasattr(args, "notes"):
+        print(json.dumps({"error": error.note.text, "notes": listed([error.note])}, indent=1, default=str))
+    say(f"error: {error}")
+
+
+def fails_strict(args: Namespace) -> bool:
+    doubts = {note for note in getattr(args, "notes", ()) if note.level == SERIOUS}
+    if args.strict and doubts:
+        say(f"error: {counted(len(doubts), 'serious note')}, and --strict is given")
+    return bool(args.strict and doubts)
 
 
 def plot_if_asked(args: Namespace, draw: Callable[[], Any]) -> None:

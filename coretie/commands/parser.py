@@ -276,6 +276,9 @@ class _Command(Parser):
 def _shared(parser: Parser, default: Any) -> None:
     parser.add_argument("--store", metavar="PATH", default=default, help="the version store (coretie.db)")
     parser.add_argument("--json", action="store_true", default=default, help="print one JSON object")
+    parser.add_argument(
+        "--strict", action="store_true", default=default, help="exit with status 2 if there is a serious note"
+    )
 
 
 def build_parser(words: Collection[str] = COMMANDS) -> Parser:

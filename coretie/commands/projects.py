@@ -7,17 +7,22 @@ from typing import TYPE_CHECKING
 from coretie.commands import arguments
 from coretie.commands.output import emit, say
 from coretie.present.blocks import Text, Warnings
+from transforms.errors import counted
+from transforms.notes import SERIOUS, warning
 
 if TYPE_CHECKING:
     from coretie.project.result import Ran
 
 
 def _finish(args: Namespace, ran: "Ran") -> int:
-    say(f"{len(ran.warnings)} warnings and assumptions are in the report")
-    emit(args, ran.to_dict, [Text(str(ran.report.resolve()))])
-    for name, cause in ran.failures.items():
-        say(f"error: {name}: {cause}")
-    return 2 if ran.failures else 0
+    from coretie.project.wording import as_project_key
+
+    doubts = [note for note in ran.notes if note.level == SERIOUS]
+    say(f"the report holds {counted(len(ran.notes), 'note')}, {len(doubts)} of them serious")
+    emit(args, ran.to_dict, [Text(str(ran.report.resolve())), Warnings(doubts)], as_project_key)
+    for name, error in ran.errors.items():
+        say(f"error: {name}: {error.worded(as_project_key)}")
+    return 2 if ran.errors else 0
 
 
 def demo(args: Namespace) -> int:
@@ -39,5 +44,5 @@ def init(args: Namespace) -> None:
     emit(
         args,
         lambda: {"project": str(path), "to_do": to_do},
-        [Text(str(path)), Warnings([f"to do: {text}" for text in to_do])],
+        [Text(str(path)), Warnings([warning("to-do", f"to do: {text}") for text in to_do])],
     )

@@ -25,7 +25,9 @@ def serve(args: Namespace) -> None:
             (args.host, args.port), family=socket.AF_INET6 if ":" in args.host else socket.AF_INET
         )
     except (OSError, OverflowError) as error:
-        raise InputError(f"cannot listen on {args.host} port {args.port} ({error}). Try --port 0") from None
+        raise InputError(
+            f"cannot listen on {args.host} port {args.port} ({error}). Try --port 0", code="bad-usage"
+        ) from None
     with listener:
         # Without this each small answer waits 40 ms for an acknowledgement.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

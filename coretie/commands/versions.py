@@ -1,13 +1,14 @@
 """list, show, label, export, import and verify."""
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
-import coretie
 from calibrate.versions.store import DEFAULT_STORE, Store
 from coretie.commands.output import emit, plot_if_asked, say
 from coretie.present.blocks import Grid, Text, Warnings
 from transforms.errors import InputError, listing
+from transforms.notes import warning
 
 
 def _store(args: Namespace) -> Store:
@@ -39,11 +40,9 @@ def show(args: Namespace) -> None:
     transform = store.get(args.ref)
     history = store.label_history(str(transform.name))
     moves = [(entry["label"], str(entry["version"]), entry["created"], entry["author"]) for entry in history]
-    blocks = [
-        *transform_blocks(transform),
-        Grid(("Label", "Version", "Set", "By"), moves),
-        *[sample_grid(transform)] * args.samples,
-    ]
+    blocks = [*transform_blocks(transform), Grid(("Label", "Version", "Set", "By"), moves)]
+    if args.samples:
+        blocks.append(sample_grid(transform))
     plot_if_asked(args, lambda: plots.crossplot(transform))
     emit(args, transform.to_dict, blocks)
 
@@ -56,10 +55,11 @@ def label(args: Namespace) -> None:
 
 def export(args: Namespace) -> None:
     from coretie.commands.arguments import numbers, pairs
+    from coretie.operations import exporting
 
     if args.format == "excel" and not args.out:
-        raise InputError("a workbook needs --out FILE.xlsx")
-    content = coretie.export(
+        raise InputError("a workbook needs --out FILE.xlsx", code="bad-usage")
+    content = exporting.export(
         args.ref,
         args.format,
         args.out,
@@ -81,26 +81,29 @@ def export(args: Namespace) -> None:
 
 
 def import_versions(args: Namespace) -> None:
+    from coretie.operations import importing
+
     if bool(args.file) == bool(args.paper) or (args.paper and args.name):
-        raise InputError("give either a FILE, or --paper without --name")
+        raise InputError("give either a FILE, or --paper without --name", code="bad-usage")
     if args.paper:
         from calibrate.versions.exchange import Imported
         from coretie.project.papers import import_papers
 
         imported = Imported(import_papers(_store(args), args.paper), [])
     else:
-        imported = coretie.import_versions(args.file, store=_store(args), name=args.name)
+        imported = importing.import_versions(args.file, store=_store(args), name=args.name)
     held = Text(f"{_store(args).path} holds {listing((own.ref for own in imported.transforms), 100)}")
-    emit(args, imported.to_dict, [held, Warnings(imported.warnings)])
+    emit(args, imported.to_dict, [held, Warnings(imported.notes)])
 
 
 def verify(args: Namespace) -> int:
     from coretie.commands.arguments import files
+    from coretie.operations import verifying
     from coretie.present.audits import audit_blocks
 
     if args.salvage:
         return _salvage(args)
-    verified = coretie.verify(files(args.files), store=_store(args))
+    verified = verifying.verify(files(args.files), store=_store(args))
     emit(args, verified.to_dict, audit_blocks(verified))
     for problem in verified.problems:
         say(f"error: {problem}")
@@ -111,12 +114,15 @@ def _salvage(args: Namespace) -> int:
     from calibrate.versions.exchange import salvaged, unpack
 
     if args.files or Path(args.salvage).exists():
-        raise InputError("--salvage takes the name of a store that does not exist yet, and no other files")
+        raise InputError(
+            "--salvage takes the name of a store that does not exist yet, and no other files", code="bad-usage"
+        )
     if not (parcel := salvaged(_store(args))).transforms:
-        raise InputError(f"no version of {_store(args).path} can be read")
+        raise InputError(f"no version of {_store(args).path} can be read", code="bad-usage")
     imported = unpack(parcel, Store(args.salvage))
     labels = dict.fromkeys(f"{move['name']}@{move['label']}" for move in parcel.labels)
     held = f"{args.salvage} holds {listing([*(own.ref for own in imported.transforms), *labels], 1000)}"
     lost = "any other version or label is lost; if that was a name's latest, the bare name now means an earlier one"
-    emit(args, imported.to_dict, [Text(held), Warnings([lost])])
+    imported = replace(imported, notes=[*imported.notes, warning("rest-lost", lost)])
+    emit(args, imported.to_dict, [Text(held), Warnings(imported.notes)])
     return 0

@@ -209,7 +209,7 @@ def _notes_on_codes(column: Column, lines: Vector) -> Iterator[Note]:
         yield warning("cells-without-number", f"{name}: ", Count(len(rows), "cell"), rest, column=name, line=line)
     if column.limits is not None:
         below = Count(int(np.isfinite(column.limits).sum()), "value")
-        yield warning("below-detection", f"{name}: ", below, " below detection", column=name)
+        yield warning("cells-below-detection", f"{name}: ", below, " below detection", column=name)
 
 
 def without_nulls(column: Column, declared: float = np.nan) -> Column:

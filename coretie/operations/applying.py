@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -12,7 +12,7 @@ from coretie.batch.cases import parse_cases
 from coretie.batch.options import ApplyOptions
 from coretie.batch.outputs import output_paths, paths_in
 from coretie.batch.receipts import code_digest, receipt_path
-from coretie.batch.result import FileResult, warnings_of, wells_told_apart
+from coretie.batch.result import FileResult, notes_of, wells_told_apart
 from coretie.batch.summaries import ShownUnits, summary_rows, tornado_rows
 from coretie.batch.tables import write_tables
 from coretie.batch.tasks import Failure, Outcome, Task
@@ -24,6 +24,7 @@ from coretie.operations.references import References, StoreLike, as_store, uses_
 from coretie.samples.source import ColumnNames, Data, SettingValues, Source, as_list, as_source
 from transforms.arrays import plain
 from transforms.errors import InputError, listing
+from transforms.notes import Note, Piece, listed, texts_of
 from transforms.volumetrics.propagation import check_realizations
 
 Progress = Callable[[float, int, str], None]  # files done, files in all, and the latest one
@@ -31,10 +32,10 @@ Progress = Callable[[float, int, str], None]  # files done, files in all, and th
 
 @dataclass(frozen=True)
 class Applied:
-    """What `apply` gives: `curves`, `summary`, `tornado`, `checks` and `tests` as DataFrames, and `warnings`."""
+    """What `apply` gives: `curves`, `summary`, `tornado`, `checks` and `tests` as DataFrames, and `notes`."""
 
     files: list[FileResult]
-    failures: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, Note] = field(default_factory=dict)  # of the files that failed
     is_all_bad_input: bool = True  # of the failures
 
     @property
@@ -43,7 +44,7 @@ class Applied:
         import pandas as pd
 
         if large := [str(result.path) for result in self.files if result.table is None]:
-            raise InputError(f"the curves were not kept in memory; read them from {listing(large)}")
+            raise InputError(f"the curves were not kept in memory; read them from {listing(large)}", code="not-kept")
         frames = [to_frame(result.table) for result in self.files if result.table]
         names = [result.file for result in self.files]
         return frames[0] if len(frames) == 1 else pd.concat(frames, keys=names, names=["file", "row"])
@@ -65,8 +66,21 @@ class Applied:
         return self._frame("tests")
 
     @property
+    def notes(self) -> list[Note]:
+        return notes_of(self.files)
+
+    @property
     def warnings(self) -> list[str]:
-        return warnings_of(self.files)
+        return texts_of(self.notes)
+
+    @property
+    def failures(self) -> dict[str, str]:
+        return {name: error.text for name, error in self.errors.items()}
+
+    def raise_failures(self) -> None:
+        pieces: list[Piece] = [piece for error in self.errors.values() for piece in ("; ", error)]
+        if pieces:
+            raise InputError(*pieces[1:])
 
     @cached_property
     def tables(self) -> dict[str, list[dict[str, Any]]]:
@@ -93,8 +107,9 @@ class Applied:
         return pd.DataFrame(self.tables[name])
 
     def to_dict(self) -> dict[str, Any]:
-        found = {"files": [result.to_dict() for result in self.files], **self.tables}
-        result: dict[str, Any] = plain(found | {"failures": self.failures, "warnings": self.warnings})
+        found: dict[str, Any] = {"files": [result.to_dict() for result in self.files], **self.tables}
+        found |= {"failures": self.failures, "warnings": self.warnings}
+        result: dict[str, Any] = plain(found | {"notes": listed([*self.errors.values(), *self.notes])})
         return result
 
 
@@ -136,8 +151,7 @@ def apply(
     )
     sources = [as_source(entry, columns, settings) for entry in as_list(data)]
     applied = run_batch(sources, options, None if out is None else Path(out), format, jobs=jobs, scheduler=scheduler)
-    if applied.failures:
-        raise InputError("; ".join(applied.failures.values()))
+    applied.raise_failures()
     return applied
 
 
@@ -171,9 +185,9 @@ def run_batch(
     Where the curves are not to be kept, an output that is up to date is left alone, unless `force` is given.
     """
     if not sources:
-        raise InputError("no data is given")
+        raise InputError("no data is given", code="no-data")
     if jobs is not None and jobs < 1:
-        raise InputError(f"jobs must be at least 1, not {jobs}")
+        raise InputError(f"jobs must be at least 1, not {jobs}", code="impossible-value", given=str(jobs))
     paths: Sequence[Path | None] = output_paths(sources, out, file_format) if out else [None] * len(sources)
     code = code_digest() if scheduler or not keep else ""
     tasks = [Task(source, options, path, keep, force, code) for source, path in zip(sources, paths, strict=True)]
@@ -190,7 +204,7 @@ def run_batch(
     failed = {place: found for place, found in sorted(outcomes.items()) if isinstance(found, Failure)}
     applied = Applied(
         wells_told_apart([found for _, found in sorted(outcomes.items()) if isinstance(found, FileResult)]),
-        {names[place]: failure.cause + _stale(paths[place]) for place, failure in failed.items()},
+        {names[place]: _with_stale(failure.cause, paths[place]) for place, failure in failed.items()},
         all(failure.is_bad_input for failure in failed.values()),
     )
     if out:
@@ -205,5 +219,7 @@ def _names(sources: Sequence[Source]) -> list[str]:
     return [f"{file} ({own.well})" if counts[file] > 1 else file for file, own in zip(files, sources, strict=True)]
 
 
-def _stale(path: Path | None) -> str:
-    return f" ({path.name} from an earlier run is still there)" if path and path.is_file() else ""
+def _with_stale(cause: Note, path: Path | None) -> Note:
+    if path and path.is_file():
+        return replace(cause, parts=(*cause.parts, f" ({path.name} from an earlier run is still there)"))
+    return cause

@@ -9,7 +9,7 @@ from typing import Any
 from calibrate.versions.comparison import Comparison
 from coretie.batch.differences import Differences, Swap, differences
 from coretie.batch.outputs import output_paths, refuse_overwriting
-from coretie.batch.result import warnings_of
+from coretie.batch.result import notes_of
 from coretie.files.records import write_records
 from coretie.files.writing import write_table
 from coretie.operations.applying import apply_options
@@ -20,6 +20,7 @@ from coretie.samples.source import ColumnNames, Data, SettingValues, as_list, as
 from transforms.arrays import plain
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError
+from transforms.notes import Note, listed, serious, texts_of, warning
 
 
 @dataclass(frozen=True)
@@ -36,19 +37,24 @@ class Compared:
         return verdict(self.pairs, self.only_old, self.only_new, self.wells.zones if self.wells else [])
 
     @property
-    def warnings(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Those of the wells; one that holds on one side only says on which."""
-        old, new = map(warnings_of, (self.wells.old, self.wells.new) if self.wells else ((), ()))
-        found = [text if text in new else f"old: {text}" for text in old]
-        found += [f"new: {text}" for text in new if text not in old]
-        if self.wells and self.wells.one_sided:
-            places = (", ".join(filter(None, key)) for key in self.wells.one_sided)
-            found.insert(0, f"left out of the totals, since only one side computes them: {'; '.join(places)}")
-        if self.wells and any(abs(row["unknown_change"]) > 1e-6 for row in self.wells.zones):
-            found.insert(
-                0, "in some zones one side lacks data where the other has it; that rock counts as holding no oil"
-            )
-        return found
+        if not self.wells:
+            return []
+        found = []
+        if any(abs(row["unknown_change"]) > 1e-6 for row in self.wells.zones):
+            text = "in some zones one side lacks data where the other has it; that rock counts as holding no oil"
+            found.append(serious("unequal-cover", text))
+        if self.wells.one_sided:
+            places = "; ".join(", ".join(filter(None, key)) for key in self.wells.one_sided)
+            found.append(warning("one-sided", f"left out of the totals, since only one side computes them: {places}"))
+        old, new = notes_of(self.wells.old), notes_of(self.wells.new)
+        found += [note if note in new else note.within("old: ", side="old") for note in old]
+        return found + [note.within("new: ", side="new") for note in new if note not in old]
+
+    @property
+    def warnings(self) -> list[str]:
+        return texts_of(self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -58,6 +64,7 @@ class Compared:
             "only_new": self.only_new,
             "zones": plain(self.wells.zones) if self.wells else [],
             "warnings": self.warnings,
+            "notes": plain(listed(self.notes)),
         }
 
 
@@ -87,30 +94,38 @@ def compare(
     The other arguments are those of `apply`.
     """
     versions = as_store(store)
-    swaps = _paired(uses_of(old, versions), uses_of(new, versions))
-    both = [(one, other) for one, other in swaps if one and other]
-    if not both:
-        raise InputError("these transforms give different things, so there is nothing to compare")
-    same = [one for one, other in both if one.transform.fingerprint == other.transform.fingerprint and len(swaps) > 1]
-    swaps = [swap for swap in swaps if swap[0] not in same] or swaps
+    swaps, same = _what_differs(_paired(uses_of(old, versions), uses_of(new, versions)))
     wells = None
     if sources := [as_source(entry, columns, settings) for entry in as_list(data)]:
-        compared = {(side.zone, name) for swap in swaps for side in swap if side for name in side.transform.gives}
-        others = [
-            u for u in [*uses_of(use, versions), *same] if not compared & {(u.zone, name) for name in u.transform.gives}
-        ]
+        others = _not_compared([*uses_of(use, versions), *same], swaps)
         options = apply_options(others, versions, zones=zones, realizations=realizations, seed=seed)
         wells = differences(sources, options, swaps)
         if out is not None:
             _write(wells, output_paths(sources, Path(out), format), sources)
     elif out is not None:
-        raise InputError("difference curves need wells; give their files too")
+        raise InputError("difference curves need wells; give their files too", code="no-data")
     return Compared(
         [Comparison(one.transform, other.transform) for one, other in swaps if one and other],
         [one.transform.ref for one, other in swaps if one and not other],
         [other.transform.ref for one, other in swaps if other and not one],
         wells,
     )
+
+
+def _what_differs(swaps: list[Swap]) -> tuple[list[Swap], list[Use]]:
+    """And the versions that are in both sets, which are only used."""
+    both = [(one, other) for one, other in swaps if one and other]
+    if not both:
+        raise InputError("these transforms give different things, so there is nothing to compare", code="incomparable")
+    if len(swaps) == 1:
+        return swaps, []
+    same = [one for one, other in both if one.transform.fingerprint == other.transform.fingerprint]
+    return [swap for swap in swaps if swap[0] not in same] or swaps, same
+
+
+def _not_compared(uses: list[Use], swaps: list[Swap]) -> list[Use]:
+    compared = {(side.zone, name) for swap in swaps for side in swap if side for name in side.transform.gives}
+    return [use for use in uses if not compared & {(use.zone, name) for name in use.transform.gives}]
 
 
 def _paired(old: list[Use], new: list[Use]) -> list[Swap]:

@@ -6,10 +6,12 @@ import numpy as np
 
 from coretie.files.naming import usual_role
 from coretie.files.table import Column, base_name
+from coretie.samples.columns import Columns
 from coretie.samples.dataset import Dataset
 from coretie.samples.source import ColumnNames, Data, SettingValues, as_source
 from transforms.arrays import distinct, plain
 from transforms.errors import InputError
+from transforms.notes import listed, texts_of, warning
 from transforms.roles import role
 
 
@@ -19,22 +21,14 @@ def inspect(data: Data, *, columns: ColumnNames | None = None, settings: Setting
     `curves` has the file's own names and units; `roles` says which column each usual name would take.
     """
     dataset = Dataset(as_source(data, columns, settings))
-    table, notes = dataset.table, dataset.notes
-    notes.add(*(f"{table.name}: {text}" for column in table.columns for text in column.notes))
-    notes.add(*(f"{table.name}: {c.name}: {c.problem}" for c in table.columns if c.problem and not c.is_text))
-    roles = {}
-    usual = (usual_role(base_name(column)) for column in table.columns)
-    for name in dict.fromkeys(
-        filter(None, [*["depth"] * dataset.columns.has("depth"), *dataset.columns.named, *usual])
-    ):
-        try:
-            if dataset.columns.has(name):
-                roles[name] = dataset.columns.find(name)[0].name
-                if role(name).dimension not in ("text", "any"):
-                    dataset.columns.reading(name)
-        except InputError as error:
-            notes.add(str(error))
+    table = dataset.table
+    for column in table.columns:
+        dataset.columns.note(*column.notes)
+        if column.problem and not column.is_text:
+            dataset.columns.note(column.problem.within(f"{column.name}: ", column=column.name))
+    roles = _roles(dataset.columns)
     wells = distinct(dataset.well_labels)
+    notes = [note.without(f"{table.name}: ") for note in dataset.notes]
     result: dict[str, Any] = plain(
         {
             "file": table.name,
@@ -45,10 +39,25 @@ def inspect(data: Data, *, columns: ColumnNames | None = None, settings: Setting
             "reading": table.reading,
             "roles": roles,
             "curves": {column.name: _statistics(column, dataset) for column in table.columns},
-            "warnings": [text.removeprefix(f"{table.name}: ") for text in notes],
+            "warnings": texts_of(notes),
+            "notes": listed(notes),
         }
     )
     return result
+
+
+def _roles(columns: Columns) -> dict[str, str]:
+    """What would stop a role from being read is noted."""
+    usual = filter(None, (usual_role(base_name(column)) for column in columns.table.columns))
+    roles = {}
+    for name in filter(columns.has, dict.fromkeys(["depth", *columns.named, *usual])):
+        try:
+            roles[name] = columns.find(name)[0].name
+            if role(name).dimension not in ("text", "any"):
+                columns.reading(name)
+        except InputError as error:
+            columns.notes.add(warning(error.note.code, error))
+    return roles
 
 
 def _statistics(column: Column, dataset: Dataset) -> dict[str, Any]:

@@ -7,16 +7,17 @@ from typing import Any
 from calibrate.prepare.depth_shifts import WINDOW
 from coretie.samples.dataset import Dataset
 from coretie.samples.settings import length
-from coretie.samples.shifting import Matching, match_wells
+from coretie.samples.shifting import Matching
 from coretie.samples.source import ColumnNames, Data, SettingValues, as_source
 from transforms.arrays import plain
 from transforms.errors import InputError
+from transforms.notes import Note, listed, texts_of
 
 
 @dataclass(frozen=True)
 class Matched:
     wells: list[Matching]
-    warnings: list[str]
+    notes: list[Note]
     depth_unit: str
 
     @property
@@ -24,9 +25,13 @@ class Matched:
         """The accepted shifts, as a Source takes them."""
         return {run.core: f"{run.shift:g}m" for well in self.wells for run in well.runs if run.accepted}
 
+    @property
+    def warnings(self) -> list[str]:
+        return texts_of(self.notes)
+
     def to_dict(self) -> dict[str, Any]:
         runs = [{**plain(run), "well": well.well} for well in self.wells for run in well.runs]
-        return {"runs": runs, "warnings": self.warnings}
+        return {"runs": runs, "warnings": self.warnings, "notes": plain(listed(self.notes))}
 
 
 def match(
@@ -49,7 +54,9 @@ def match(
     """
     reach = length(window, "the window")
     if not 0.2 <= reach <= 50:
-        raise InputError(f"the window must be between 0.2 m and 50 m, not {window}")
+        raise InputError(
+            f"the window must be between 0.2 m and 50 m, not {window}", code="impossible-value", given=window
+        )
     source = as_source(core, columns, settings)
     dataset = Dataset(replace(source, logs=logs, match=against, shifts={**source.shifts, **(shifts or {})}))
-    return Matched(match_wells(dataset, reach), dataset.notes, dataset.depth_unit)
+    return Matched(dataset.matched(reach), dataset.notes, dataset.depth_unit)

@@ -12,17 +12,19 @@ from calibrate.fit.ranking import Candidate, held_out_scores
 from calibrate.fit.scores import is_scored_in_decades
 from calibrate.versions.store import check_name
 from coretie.operations.references import References, StoreLike, as_store, uses_of
-from coretie.samples.columns import Notes
 from coretie.samples.dataset import Dataset
 from coretie.samples.gathering import Preparation
 from coretie.samples.plan import Plan
 from coretie.samples.pooling import Gathered, gather
 from coretie.samples.source import ColumnNames, Data, SettingValues, Source, as_list, as_source
+from transforms.arrays import plain
 from transforms.chain.steps import Step
 from transforms.curves import CURVES
 from transforms.errors import InputError
 from transforms.kinds import find_kind
 from transforms.kinds.model import Kind, Model
+from transforms.notes import Note, Notes, texts_of, warning
+from transforms.notes import listed as notes_listed
 from transforms.record import Transform
 
 MOST_PREDICTORS = 5  # of a regression, whose every subset is tried
@@ -37,7 +39,11 @@ class Ranked:
     candidates: list[dict[str, Any]]
     best: Transform
     unit: str
-    warnings: list[str]
+    notes: list[Note]
+
+    @property
+    def warnings(self) -> list[str]:
+        return texts_of(self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -45,6 +51,7 @@ class Ranked:
             "unit": self.unit,
             "best": self.best.to_dict(),
             "warnings": self.warnings,
+            "notes": plain(notes_listed([*self.notes, *self.best.notes])),
         }
 
 
@@ -77,36 +84,53 @@ def rank(
     single = {key: value for key, value in (columns or {}).items() if key not in listed}
     sources = [as_source(entry, single, settings) for entry in as_list(data)]
     if not sources or not as_list(kinds):
-        raise InputError("ranking needs a kind and some data")
-    entries, notes = [], Notes()
-    for kind in map(find_kind, as_list(kinds)):
-        for form, model in kind.forms.items():
-            for (choice, applied), method in product(
-                _choices(kind, model, sources[0], listed), as_list(methods) or [None]
-            ):
-                try:
-                    options = FitOptions(form, method)
-                    entries.append(_entry(kind, sources, preparation, options, choice, applied))
-                except InputError as error:
-                    notes.add(f"{kind.name} ({form}) is not ranked: {error}")
-    if not entries:
-        raise InputError(notes[0].partition("is not ranked: ")[2])
+        raise InputError("ranking needs a kind and some data", code="no-data")
+    notes = Notes()
+    entries = _entries(as_list(kinds), sources, preparation, listed, as_list(methods) or [None], notes)
     scores = held_out_scores([candidate for _, candidate in entries])
-    order = sorted(range(len(entries)), key=lambda i: (scores[i]["rmse"] is None, scores[i]["rmse"] or 0))
-    if scores[order[0]]["rmse"] is None:
-        raise InputError(f"no candidate could be tested on held-out samples: {scores[order[0]]['failure']}")
-    tied = [i for i in order if (scores[i]["rmse"] or np.inf) <= (1 + TIE) * scores[order[0]]["rmse"]]
-    if (first := next((i for i in tied if entries[i][1].is_fed_as_fitted), order[0])) != order[0]:
-        order = [first, *(i for i in order if i != first)]
-        notes.add(
-            f"the best errors are within {TIE:.0%}, so the fit to the logs comes first: only its "
-            "band holds the logs' own noise"
-        )
+    order = _best_first(scores, [candidate.is_fed_as_fitted for _, candidate in entries], notes)
     best = entries[order[0]][0].fitted()
     target = best.model.target
     unit = "decades" if is_scored_in_decades(target) else best.units[target]
     table = [{"rank": place, **_described(entries[i][0]), **scores[i]} for place, i in enumerate(order, 1)]
     return Ranked(table, best if name is None else versions.save(best, name, note), unit, notes)
+
+
+def _entries(
+    kinds: Sequence[str],
+    sources: Sequence[Source],
+    preparation: Preparation,
+    listed: Mapping[str, list[str]],
+    methods: Sequence[str | None],
+    notes: Notes,
+) -> list[tuple[Gathered, Candidate]]:
+    entries, errors = [], []
+    for kind in map(find_kind, kinds):
+        for form, model in kind.forms.items():
+            for (choice, applied), method in product(_choices(kind, model, sources[0], listed), methods):
+                try:
+                    entries.append(_entry(kind, sources, preparation, FitOptions(form, method), choice, applied))
+                except InputError as error:
+                    errors.append(error)
+                    notes.add(warning("not-ranked", f"{kind.name} ({form}) is not ranked: ", error, form=form))
+    if not entries:
+        raise errors[0]
+    return entries
+
+
+def _best_first(scores: Sequence[Mapping[str, Any]], is_fed_as_fitted: Sequence[bool], notes: Notes) -> list[int]:
+    errors = [np.inf if score["rmse"] is None else score["rmse"] for score in scores]
+    order = sorted(range(len(scores)), key=errors.__getitem__)
+    if errors[order[0]] == np.inf:
+        problem = f"no candidate could be tested on held-out samples: {scores[order[0]]['failure']}"
+        raise InputError(problem, code="not-testable")
+    tied = [place for place in order if errors[place] <= (1 + TIE) * errors[order[0]]]
+    first = next((place for place in tied if is_fed_as_fitted[place]), order[0])
+    if first != order[0]:
+        text = f"the best errors are within {TIE:.0%}, so the fit to the logs comes first: "
+        text += "only its band holds the logs' own noise"
+        notes.add(warning("ranking-tied", text))
+    return [first, *(place for place in order if place != first)]
 
 
 def _entry(
@@ -145,9 +169,10 @@ def _choices(
     if kind.many_predictors:
         predictors = listed.get("x", [])
         if len(predictors) > MOST_PREDICTORS:
-            raise InputError(f"at most {MOST_PREDICTORS} predictors can be ranked at once")
+            raise InputError(f"at most {MOST_PREDICTORS} predictors can be ranked at once", code="too-large")
         subsets = (subset for size in range(1, len(predictors) + 1) for subset in combinations(predictors, size))
-        yield from (({"x": list(subset)},) * 2 for subset in subsets) if predictors else [({}, {})]
+        for columns in [{"x": list(subset)} for subset in subsets] or [{}]:
+            yield columns, columns
         return
     options = {name: found for name in model.inputs if (found := listed.get(name) or _alternatives(name, source))}
     for specs in product(*options.values()):

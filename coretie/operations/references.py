@@ -32,7 +32,9 @@ def uses_of(references: References, store: Store) -> list[Use]:
         elif what.startswith("@"):
             names = [entry["name"] for entry in store.catalogue() if what[1:] in entry["labels"]]
             if not names:
-                raise InputError(f"no transform in {store.path} has the label '{what[1:]}'")
+                raise InputError(
+                    f"no transform in {store.path} has the label '{what[1:]}'", code="unknown-label", given=what
+                )
             uses += [Use(store.get(name + what), zone) for name in names]
         else:
             uses.append(Use(store.get(what), zone))
@@ -49,5 +51,6 @@ def _zone_and_rest(reference: object) -> tuple[str, str | Transform]:
         case (str(zone), str() | Transform() as what):
             return zone, what
     raise InputError(
-        f"a transform is given as 'NAME@VERSION', as a Transform, or as (zone, either), not as {reference!r}"
+        f"a transform is given as 'NAME@VERSION', as a Transform, or as (zone, either), not as {reference!r}",
+        code="bad-reference",
     )

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from calibrate.versions.comparison import Comparison
-from coretie.batch.summaries import ALL_WELLS, TOTAL
 from coretie.digits import number
 from transforms.errors import counted, listing
 from transforms.roles import role
+from transforms.volumetrics.totals import ALL_WELLS, TOTAL
 
 
 def verdict(

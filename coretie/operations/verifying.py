@@ -12,6 +12,7 @@ from coretie.files.provenance import Made, read_provenance
 from coretie.operations.references import StoreLike, as_store
 from coretie.samples.source import PathName, as_list
 from transforms.errors import InputError
+from transforms.notes import Note, listed, option, serious, texts_of
 
 Known = dict[str, tuple[dict[int, str], dict[str, int]]]  # each name's fingerprints and labels
 
@@ -22,14 +23,24 @@ class Verified:
 
     versions: list[dict[str, Any]]
     files: list[dict[str, Any]]
-    problems: list[str]
+    notes: list[Note]
+
+    @property
+    def problems(self) -> list[str]:
+        return texts_of(self.notes)
 
     @property
     def ok(self) -> bool:
         return not self.problems
 
     def to_dict(self) -> dict[str, Any]:
-        return {"ok": self.ok, "problems": self.problems, "versions": self.versions, "files": self.files}
+        return {
+            "ok": self.ok,
+            "problems": self.problems,
+            "versions": self.versions,
+            "files": self.files,
+            "notes": listed(self.notes),
+        }
 
 
 def verify(files: PathName | Sequence[PathName] = (), *, store: StoreLike = None) -> Verified:
@@ -40,29 +51,36 @@ def verify(files: PathName | Sequence[PathName] = (), *, store: StoreLike = None
     with versions.database.transaction() as db:
         known = {name: (rows.fingerprints(db, name), rows.labels(db, name)) for name in rows.names(db)}
     traced = [_traced(str(path), made, known) for path in as_list(files) for made in read_provenance(Path(path))]
-    problems = [f"{own['file']} has been edited since it was written" for own in traced if own["is_edited"]]
-    where = str(versions.path) + ", which does not exist" * (not versions.path.exists()) + ". See --store"
-    problems += [
-        f"{own['file']} was made by a {use['ref']} that is not in {where}"
-        for own in traced
-        for use in own["transforms"]
-        if not use["stored_as"]
-    ]
-    return Verified([], traced, list(dict.fromkeys(problems)))
+    where = str(versions.path) if versions.path.exists() else f"{versions.path}, which does not exist"
+    notes = []
+    for made in traced:
+        file = made["file"]
+        if made["is_edited"]:
+            notes.append(serious("output-edited", f"{file} has been edited since it was written", file=file))
+        for ref in (use["ref"] for use in made["transforms"] if not use["stored_as"]):
+            text = f"{file} was made by a {ref} that is not in {where}. See "
+            notes.append(serious("version-not-stored", text, option("store"), file=file, ref=ref))
+    return Verified([], traced, notes)
 
 
 def _of_store(store: Store) -> Verified:
     if not store.path.exists():
-        raise InputError(f"the store {store.path} does not exist. See --store")
+        raise InputError(f"the store {store.path} does not exist. See ", option("store"), code="no-store")
     found = []
     for entry in store.catalogue():
         for number in entry["versions"]:
             transform = store.get(f"{entry['name']}@{number}")
-            is_fitted = transform.method != "defined"
-            differences = refit_differences(transform) if is_fitted else []
-            state = "differs" if differences else "reproduced" if is_fitted else "defined"
+            state, differences = "defined", []
+            if transform.method != "defined":
+                differences = refit_differences(transform)
+                state = "differs" if differences else "reproduced"
             found.append({"ref": transform.ref, "kind": transform.kind, "state": state, "differences": differences})
-    return Verified(found, [], [f"{own['ref']}: {text}" for own in found for text in own["differences"]])
+    notes = [
+        serious("refit-differs", f"{own['ref']}: {text}", ref=own["ref"])
+        for own in found
+        for text in own["differences"]
+    ]
+    return Verified(found, [], notes)
 
 
 def _traced(path: str, made: Made, known: Known) -> dict[str, Any]:

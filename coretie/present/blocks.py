@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from coretie.digits import NONE
+from transforms.notes import SERIOUS, Note
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,13 @@ class Heading:
 class Text:
     text: str
     is_lead: bool = False
+
+
+@dataclass(frozen=True)
+class Hint:
+    """A line of text with remedies in it."""
+
+    note: Note
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,18 @@ class Grid:
 
 @dataclass(frozen=True)
 class Warnings:
-    texts: Sequence[str]
+    notes: Sequence[Note]
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """Of these notes the serious ones, which stand beside the numbers that they bear on."""
+
+    among: Sequence[Note]
+
+    @property
+    def notes(self) -> list[Note]:
+        return [note for note in self.among if note.level == SERIOUS]
 
 
 @dataclass(frozen=True)
@@ -44,7 +63,7 @@ class Picture:
     caption: str
 
 
-Block: TypeAlias = Heading | Text | Grid | Warnings | Picture
+Block: TypeAlias = Heading | Text | Hint | Grid | Warnings | Doubts | Picture
 
 
 def facts(*pairs: tuple[str, str], caption: str = "", folded: bool = False) -> Grid:

@@ -6,9 +6,22 @@ from typing import Any
 
 from calibrate.versions.comparison import Comparison
 from coretie import plots
+from coretie.batch.differences import Differences
+from coretie.batch.zones import SUMMARY
 from coretie.digits import NONE, fixed, number, plus_minus
 from coretie.operations.comparing import Compared
-from coretie.present.blocks import Block, Grid, Heading, Picture, Text, Warnings, facts, without_empty_columns
+from coretie.present.blocks import (
+    Block,
+    Doubts,
+    Grid,
+    Heading,
+    Hint,
+    Picture,
+    Text,
+    Warnings,
+    facts,
+    without_empty_columns,
+)
 from transforms.record import Estimate
 
 _SHARED = "Versions that share samples err together; the error of a change allows for that correlation (r)."
@@ -23,6 +36,7 @@ _LABELS = {
 
 def comparison_blocks(compared: Compared) -> Iterator[Block]:
     yield Text(compared.summary, is_lead=True)
+    yield Doubts(compared.notes)
     for pair in compared.pairs:
         yield from _pair_blocks(pair)
     if wells := compared.wells:
@@ -31,11 +45,7 @@ def comparison_blocks(compared: Compared) -> Iterator[Block]:
         if changed:
             yield from _zone_blocks(wells.zones, changed)
         else:
-            yield Text(
-                "No zone statistic changes."
-                if wells.zones
-                else f"There is no zone summary: it {wells.new[0].skipped.get('zone summary', 'has no rows')}."
-            )
+            yield _nothing_changes(wells)
         for old, new in zip(wells.old, wells.new, strict=True):
             for before, after in zip(old.tracks, new.tracks, strict=False):
                 if plots.differing(before, after, wells.renamed):
@@ -43,7 +53,7 @@ def comparison_blocks(compared: Compared) -> Iterator[Block]:
                         partial(plots.difference_plot, before, after, wells.renamed),
                         f"{after.well}: old and new curves, and their difference.",
                     )
-        yield Warnings(compared.warnings)
+        yield Warnings(compared.notes)
 
 
 def _zone_blocks(zones: Sequence[Mapping[str, Any]], changed: Sequence[Mapping[str, Any]]) -> Iterator[Block]:
@@ -149,3 +159,11 @@ def _zones(rows: Sequence[Mapping[str, Any]], caption: str, folded: bool = False
         )
     header = ("Well", "Zone", "Sw from", "", "Old", "New", "Change", "", *sources)
     return without_empty_columns(Grid(header, cells, caption if sources or folded else "", folded))
+
+
+def _nothing_changes(wells: Differences) -> Block:
+    if wells.zones:
+        return Text("No zone statistic changes.")
+    if why := wells.new[0].skipped.get(SUMMARY):
+        return Hint(why.within("There is no zone summary: "))
+    return Text("There is no zone summary: it has no rows.")

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from calibrate.prepare.depth_shifts import Run
 from coretie import plots
 from coretie.digits import fixed, number
 from coretie.present.blocks import Block, Grid, Heading, Picture, Warnings, facts, without_empty_columns
 from transforms import units
 from transforms.errors import listing
+from transforms.notes import Note
 
 if TYPE_CHECKING:
     from coretie.operations.matching import Matched
@@ -34,7 +36,13 @@ def inspection_blocks(found: Mapping[str, Any]) -> Iterator[Block]:
         for name, curve in found["curves"].items()
     ]
     yield Grid(("Column", "Unit", "Role", "Count", "Min", "Max", "Mean"), rows)
-    yield Warnings(found["warnings"])
+    yield Warnings([Note.from_dict(note) for note in found["notes"]])
+
+
+def _outcome(run: Run) -> str:
+    if run.manual:
+        return run.reason
+    return "accepted" if run.accepted else f"not moved: {run.reason}"
 
 
 def match_blocks(matched: "Matched") -> Iterator[Block]:
@@ -51,7 +59,7 @@ def match_blocks(matched: "Matched") -> Iterator[Block]:
                 fixed(run.r_before, 2),
                 fixed(run.r_after, 2),
                 fixed(run.evidence, 1),
-                run.reason if run.manual else "accepted" if run.accepted else f"not moved: {run.reason}",
+                _outcome(run),
             )
             for run in well.runs
         ]
@@ -66,10 +74,10 @@ def match_blocks(matched: "Matched") -> Iterator[Block]:
             "Evidence",
             "",
         )
-        caption = "Log depth = core depth + shift." + " Evidence is log10 of the Bayes factor; 1 is needed." * bool(
-            well.log
-        )
+        caption = "Log depth = core depth + shift."
+        if well.log:
+            caption += " Evidence is log10 of the Bayes factor; 1 is needed."
         yield without_empty_columns(Grid(header, rows, caption))
     if any(well.log for well in matched.wells):
         yield Picture(lambda: plots.match_plot(matched), "Core on the log, at driller's depth and after shifting.")
-    yield Warnings(matched.warnings)
+    yield Warnings(matched.notes)

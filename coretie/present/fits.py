@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from calibrate.fit.estimators import ESTIMATORS
 from coretie import plots
 from coretie.digits import fixed, number, percent, plus_minus
-from coretie.present.blocks import Block, Grid, Heading, Picture, Text, Warnings, facts, without_empty_columns
+from coretie.present.blocks import Block, Doubts, Grid, Heading, Picture, Text, Warnings, facts, without_empty_columns
 from transforms import history
 from transforms.errors import counted, listing
 from transforms.kinds import natures
@@ -42,6 +42,7 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
     title, telling = transform.declaration.title, _TELLINGS[transform.declaration.nature]
     yield Heading(f"{transform.ref}: {title}" if transform.name else f"{title} (not stored)", 3)
     yield _facts(transform)
+    yield Doubts(transform.notes)
     if transform.samples:
         yield Picture(lambda: plots.crossplot(transform), telling.picture_caption)
     yield _coefficients(transform, telling.coefficients_folded_under)
@@ -50,7 +51,7 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
     yield from (grid(transform) for grid in telling.own_grids)
     yield Grid(("Rows", "Left out because"), [(str(count), reason) for reason, count in transform.left_out.items()])
     yield _left_out_rows(transform)
-    yield Warnings(transform.warnings)
+    yield Warnings(transform.notes)
 
 
 def _facts(transform: Transform) -> Grid:
@@ -243,4 +244,4 @@ def ranking_blocks(ranked: "Ranked") -> Iterator[Block]:
     ]
     header = ("Rank", "Kind", "Fitted to", "Method", f"Error ({ranked.unit or '-'})", "Bias", "In 80% band", "")
     yield without_empty_columns(Grid(header, rows))
-    yield Warnings(ranked.warnings)
+    yield Warnings(ranked.notes)

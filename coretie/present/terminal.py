@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from coretie.present.blocks import Block, Grid, Heading, Text
+from coretie.present.blocks import Block, Doubts, Grid, Heading, Hint, Text
+from transforms.notes import Wording, as_flag
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -13,12 +14,16 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def as_text(blocks: Iterable[Block]) -> str:
+def as_text(blocks: Iterable[Block], wording: Wording = as_flag) -> str:
     """Warnings and pictures are left to the caller."""
     parts = []
     for block in blocks:
         if isinstance(block, Heading | Text):
             parts.append(block.text)
+        elif isinstance(block, Hint):
+            parts.append(block.note.worded(wording))
+        elif isinstance(block, Doubts) and block.notes:
+            parts.append("\n".join(f"  IN DOUBT: {note.worded(wording)}" for note in block.notes))
         elif isinstance(block, Grid) and block.rows and not block.folded:
             parts.append(_grid(block))
     return printable("\n\n".join(parts))

@@ -7,11 +7,22 @@ from typing import Any
 
 from coretie import plots
 from coretie.batch.result import FileResult
-from coretie.batch.zones import BEST
+from coretie.batch.zones import SUMMARY
 from coretie.digits import fixed, number
 from coretie.operations.applying import Applied
-from coretie.present.blocks import Block, Grid, Heading, Picture, Warnings, facts, without_empty_columns
+from coretie.present.blocks import (
+    Block,
+    Doubts,
+    Grid,
+    Heading,
+    Hint,
+    Picture,
+    Warnings,
+    facts,
+    without_empty_columns,
+)
 from transforms.errors import listing
+from transforms.volumetrics.totals import BEST
 
 Rows = Sequence[Mapping[str, Any]]
 _WHICH_WAY = "P90 is the low case for oil, so it has the high Sw; P10 is the high case."
@@ -27,20 +38,19 @@ def file_blocks(result: FileResult, applied: Applied) -> Iterator[Block]:
     suffixes = {curve: "".join(re.findall(r"_(?:LO|MID|HI|FLAG|CASE_.*)$", curve)) for curve in result.names}
     curves = [name for curve, name in result.names.items() if not suffixes[curve]]
     extras = dict.fromkeys(filter(None, suffixes.values()))
-    no_transform = [
-        name for name, why in result.skipped.items() if why.startswith("needs a ") and why.endswith("transform")
-    ]
+
     yield facts(
         ("Input", result.file),
-        ("Output", str(result.path or "") + " (up to date, so not written again)" * result.is_unchanged),
+        ("Output", _output(result, "up to date, so not written again")),
         ("New curves", ", ".join(curves) + (f"; with {', '.join(extras)}" if extras else "")),
         ("Versions", ", ".join(":".join(filter(None, (use["zone"], use["ref"]))) for use in made_by["transforms"])),
         ("Columns", "; ".join(f"{name} = {column}" for name, column in made_by["columns"].items())),
         ("Settings", ", ".join(f"{name} = {value}" for name, value in made_by["settings"].items())),
         *((name.replace("_", " ").capitalize(), str(value)) for name, value in made_by["options"].items()),
-        *((f"No {name}", why) for name, why in result.skipped.items() if name not in no_transform),
-        ("No transform for", ", ".join(no_transform)),
     )
+    yield Doubts(result.notes)
+    if SUMMARY in result.skipped:
+        yield Hint(result.skipped[SUMMARY].within("No zone summary: "))
     for tracks in result.tracks:
         yield Picture(partial(plots.log_plot, tracks), f"{tracks.well}. {_LOG_CAPTION}")
     own = {
@@ -51,7 +61,11 @@ def file_blocks(result: FileResult, applied: Applied) -> Iterator[Block]:
     yield from _tornado_blocks(own["tornado"])
     yield _checks(result.checks)
     yield _tests(result.tests)
-    yield Warnings(made_by["warnings"])
+    yield Warnings(result.notes)
+
+
+def _output(result: FileResult, if_unchanged: str) -> str:
+    return f"{result.path} ({if_unchanged})" if result.is_unchanged else str(result.path or "")
 
 
 def field_blocks(applied: Applied) -> Iterator[Block]:
@@ -102,10 +116,10 @@ def _summary(rows: Rows, caption: str, with_well: bool, folded: bool = False) ->
     }
     cells = [
         (
-            row["well"] * with_well,
+            row["well"] if with_well else "",
             row["zone"],
             row["curve"],
-            row["estimate"] * folded,
+            row["estimate"] if folded else "",
             *(show(row.get(key)) for key, (_, show) in columns.items()),
         )
         for row in rows
@@ -119,9 +133,8 @@ def _spread(rows: Rows, with_well: bool) -> Grid:
     quantity = "oil" if any(row.get("oil") is not None for row in rows) else "hcpt"
     table: dict[tuple[str, str, str], dict[str, str]] = {}
     for row in (row for row in rows if row.get(quantity) is not None):
-        table.setdefault((row["well"] * with_well, row["zone"], row["curve"]), {})[row["estimate"]] = number(
-            row[quantity]
-        )
+        place = (row["well"] if with_well else "", row["zone"], row["curve"])
+        table.setdefault(place, {})[row["estimate"]] = number(row[quantity])
     if not table:
         return Grid((), [])
     estimates = list(dict.fromkeys(name for values in table.values() for name in values))
@@ -132,7 +145,8 @@ def _spread(rows: Rows, with_well: bool) -> Grid:
     )
     cells = [(*key, *(values.get(name, "") for name in estimates)) for key, values in table.items()]
     header = ("Well", "Zone", "Sw from", *(name[0].upper() + name[1:] for name in estimates))
-    return without_empty_columns(Grid(header, cells, f"{what}. {_WHICH_WAY * ('P90' in estimates)}"))
+    caption = f"{what}. {_WHICH_WAY}" if "P90" in estimates else f"{what}."
+    return without_empty_columns(Grid(header, cells, caption))
 
 
 def _tornado_blocks(rows: Rows) -> Iterator[Block]:
@@ -189,13 +203,14 @@ def batch_blocks(applied: Applied) -> Iterator[Block]:
         (
             result.file,
             listing(filter(None, result.wells), 3),
-            str(result.path) + " (up to date)" * result.is_unchanged,
+            _output(result, "up to date"),
             listing(result.names.values(), 6),
             " ".join(use["ref"] for use in result.provenance["transforms"]),
         )
         for result in applied.files
     ]
     yield without_empty_columns(Grid(("Input", "Well", "Output", "New curves", "Versions"), rows))
+    yield Doubts(applied.notes)
     yield from field_blocks(applied)
 
 

@@ -33,15 +33,16 @@ _SETTINGS: dict[str, tuple[object, str]] = {
 
 def write_draft(folder: Path, given: Sequence[Path]) -> tuple[Path, list[str]]:
     if (path := folder / "project.toml").exists():
-        raise InputError(f"{path} exists already, and is left as it is. Choose another folder")
+        raise InputError(f"{path} exists already, and is left as it is. Choose another folder", code="would-overwrite")
     for entry in given:
         if not entry.exists():
-            raise InputError(f"{entry}: there is no such file or folder")
+            raise InputError(f"{entry}: there is no such file or folder", code="no-file", given=str(entry))
     paths = [file for entry in given for file in (sorted(entry.rglob("*")) if entry.is_dir() else [entry])]
     files = [look_at(file) for file in dict.fromkeys(paths) if file.is_file() and not file.name.startswith((".", "~$"))]
     if not any(found.what != "other" for found in files):
         raise InputError(
-            "none of these files is logs, core or a lab table: " + "; ".join(found.cause for found in files[:5])
+            "none of these files is logs, core or a lab table: " + "; ".join(found.cause for found in files[:5]),
+            code="no-data",
         )
     lines = list(_Draft(folder, files).lines())
     write_whole(path, "\n".join([*lines, ""]).encode("utf-8"))
@@ -117,7 +118,8 @@ class _Draft:
             for found in self.files
             if found.what == "other" or (found.what == "core" and not self._is_of_one_well(found))
         ]
-        yield from ["", "# Not tied to any well:"] * bool(unused)
+        if unused:
+            yield from ("", "# Not tied to any well:")
         yield from (
             _one_line(f"#   {found.cause or f'{found.path.name}: it names no well that has logs'}") for found in unused
         )
@@ -137,45 +139,47 @@ class _Draft:
             {role for found in files if found.what == "logs" for role in found.roles} for files in self.wells.values()
         ]
         for name, (example, why) in _SETTINGS.items():
-            made = "vsh" if name.startswith("gr_") else "phi" if name.startswith("rho_") else name
+            made = {"gr": "vsh", "rho": "phi"}.get(name.partition("_")[0], name)
             if name not in fitted and any(roles and not roles & {name, made} for roles in logs):
                 yield _to_do(name, example, why)
 
     def _well(self, name: str, files: list[Found]) -> Iterator[str]:
         logs = [found for found in files if found.what == "logs"]
-        roles = {role for found in logs for role in found.roles}
         yield from ("", f"[wells.{_value(name)}]")
-        yield from [f"logs = {self._entry(logs[0])}"] if logs else []
+        if logs:
+            yield f"logs = {self._entry(logs[0])}"
         for other in logs[1:]:
             yield f"# Also of this well; to join it, make logs a list: {self._entry(other)}"
-        yield from (
-            f"{what} = {self._entry(found)}"
-            for what in ("tops", "survey")
-            for found in [f for f in files if f.what == what][:1]
-        )
-        yield from self._ties(logs[0], "columns.") if logs else ()
-        if logs and "tvdss" not in roles:
-            if not any(name in found.wells_named(self.wells) for found in self._of("survey")) and "tvd" not in roles:
-                yield _to_do("settings.vertical", True, f"if {name} is vertical; otherwise give its survey")
-            stated = next((found.kb for found in logs if found.kb), "")
-            yield _to_do(
-                "settings.kb",
-                stated or "0m",
-                f"rig floor of {name} above sea level" + " (this is the header's; check it)" * bool(stated),
-            )
-        for place, core in enumerate(found for found in files if found.what == "core"):
-            if place:
-                yield (
-                    "# Also core of this well; add it as another table like the one above if its plugs "
-                    f"are others: {self._entry(core)}"
-                )
-                continue
-            yield from (f"[[wells.{_value(name)}.core]]", f"file = {self._entry(core)}", *self._ties(core, "columns."))
-            if logs and "rhob" in logs[0].roles:
-                yield (
-                    f"# match = {_value(logs[0].roles['rhob'])}  # shifts each core run to log depth, "
-                    "where the evidence is strong"
-                )
+        for what in ("tops", "survey"):
+            if found := next((own for own in files if own.what == what), None):
+                yield f"{what} = {self._entry(found)}"
+        if logs:
+            yield from self._ties(logs[0], "columns.")
+            yield from self._depths(name, logs)
+        yield from self._core(name, [found for found in files if found.what == "core"], logs)
+
+    def _depths(self, name: str, logs: list[Found]) -> Iterator[str]:
+        roles = {role for found in logs for role in found.roles}
+        if "tvdss" in roles:
+            return
+        if "tvd" not in roles and not any(name in found.wells_named(self.wells) for found in self._of("survey")):
+            yield _to_do("settings.vertical", True, f"if {name} is vertical; otherwise give its survey")
+        why = f"rig floor of {name} above sea level"
+        if stated := next((found.kb for found in logs if found.kb), ""):
+            why += " (this is the header's; check it)"
+        yield _to_do("settings.kb", stated or "0m", why)
+
+    def _core(self, name: str, cores: list[Found], logs: list[Found]) -> Iterator[str]:
+        if not cores:
+            return
+        yield from (f"[[wells.{_value(name)}.core]]", f"file = {self._entry(cores[0])}")
+        yield from self._ties(cores[0], "columns.")
+        if logs and "rhob" in logs[0].roles:
+            why = "shifts each core run to log depth, where the evidence is strong"
+            yield f"# match = {_value(logs[0].roles['rhob'])}  # {why}"
+        for other in cores[1:]:
+            how = "add it as another table like the one above if its plugs are others"
+            yield f"# Also core of this well; {how}: {self._entry(other)}"
 
     def _ties(self, found: Found, prefix: str) -> Iterator[str]:
         for role, (example, why) in found.open_columns.items():
@@ -190,16 +194,20 @@ class _Draft:
             if (not wells and not loose) or _NAMES.get(kind, kind) in taken:
                 continue
             taken.add(_NAMES.get(kind, kind))
-            yield from ("", "[[calibrations]]", f"name = {_value(_NAMES.get(kind, kind))}", f"kind = {_value(kind)}")
-            if kind.endswith("-trend") and not wells and "k" not in loose[0].roles:
+            yield from self._calibration(kind, wells, loose)
+
+    def _calibration(self, kind: str, wells: list[str], loose: list[Found]) -> Iterator[str]:
+        yield from ("", "[[calibrations]]", f"name = {_value(_NAMES.get(kind, kind))}", f"kind = {_value(kind)}")
+        # Tables may be of different fluids or hold the same plugs, so they are not pooled unasked.
+        if wells:
+            yield f"core = {_value(wells)}"
+        else:
+            first, *loose = loose
+            if kind.endswith("-trend") and "k" not in first.roles:
                 yield 'form = "porosity"'
-            yield from [f"core = {_value(wells)}"] * bool(wells)
-            # Tables may be of different fluids or hold the same plugs, so they are not pooled unasked.
-            yield from (
-                f"{'# ' * bool(wells or place)}files = [{self._entry(found)}]" for place, found in enumerate(loose)
-            )
-            yield from self._ties(loose[0], "columns.") if not wells else ()
-            if kind in ("brooks-corey", "entry-perm"):
-                yield _to_do(
-                    "settings.fluids", "mercury-air", "the laboratory's: mercury-air, air-brine or lab-oil-brine"
-                )
+            yield f"files = [{self._entry(first)}]"
+            yield from self._ties(first, "columns.")
+        for other in loose:
+            yield f"# files = [{self._entry(other)}]"
+        if kind in ("brooks-corey", "entry-perm"):
+            yield _to_do("settings.fluids", "mercury-air", "the laboratory's: mercury-air, air-brine or lab-oil-brine")

@@ -12,14 +12,25 @@ from pydantic import ValidationError
 
 from coretie.files.reading import read_bytes
 from coretie.files.text import decode
-from coretie.project.schema import PROJECT_FORMAT, Calibration, FileEntry, Project, SamplesEntry, Well, WithRoles
-from coretie.samples.columns import Columns, Notes, by_role
+from coretie.project.schema import (
+    PROJECT_FORMAT,
+    Calibration,
+    FileEntry,
+    Project,
+    Ranking,
+    SamplesEntry,
+    SettingTable,
+    Well,
+    WithRoles,
+)
+from coretie.samples.columns import Columns, by_role
 from coretie.samples.settings import Settings
 from coretie.samples.source import Source, layered
 from coretie.samples.well_names import well_key
 from transforms import limits
 from transforms.errors import InputError, unknown
 from transforms.kinds import find_kind
+from transforms.notes import Notes, option
 
 _READING = ("depth_unit", "pressure_unit", "tvdss_sign")
 _RESERVOIR_ONLY = ("fluids", "sigma", "theta", "tension", "rw")  # a laboratory has its own
@@ -31,20 +42,30 @@ def read_project(path: Path, warn: Callable[[str], None]) -> Project:
         text, encoding, guessed = decode(content)
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path.name} is not valid TOML: {error}{_hint(text, str(error))}") from None
-    except (InputError, RecursionError) as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(
+            f"{path.name} is not valid TOML: {error}{_hint(text, str(error))}", code="bad-project", file=path.name
+        ) from None
+    except InputError as error:
+        raise InputError(f"{path.name}: ", error, file=path.name) from None
+    except RecursionError as error:
+        raise InputError(f"{path.name}: {error}", code="bad-project", file=path.name) from None
     if guessed:
         warn(f"warning: {path.name} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8")
     if isinstance(stated := data.get("format_version"), int) and stated > PROJECT_FORMAT:
-        raise InputError(f"{path.name} has format {stated}, from a newer coretie. Upgrade coretie to open it")
+        raise InputError(
+            f"{path.name} has format {stated}, from a newer coretie. Upgrade coretie to open it",
+            code="newer-format",
+            file=path.name,
+        )
     try:
         project = Project.model_validate(data)
         check_words(project)
     except ValidationError as error:
-        raise InputError(f"{path.name}: {explained(error.errors()[0], data)}") from None
+        raise InputError(
+            f"{path.name}: {explained(error.errors()[0], data)}", code="bad-project", file=path.name
+        ) from None
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{path.name}: ", error, file=path.name) from None
     return project
 
 
@@ -86,41 +107,44 @@ def explained(error: Any, data: Any) -> str:
 
 def check_words(project: Project) -> None:
     """Everything that can be checked before any work is done."""
-    if not (
-        project.wells
-        or project.calibrations
-        or project.published
-        or project.rankings
-        or project.comparisons
-        or project.papers
-    ):
-        raise InputError("it names no wells and no calibrations")
-    parts: dict[str, Any] = {"": project, "apply": project.apply}
+    work = (project.wells, project.calibrations, project.published, project.rankings, project.comparisons)
+    if not any(work) and not project.papers:
+        raise InputError("it names no wells and no calibrations", code="bad-project")
+    parts: dict[str, WithRoles] = {"apply": project.apply} if project.apply else {}
     parts |= {f"wells > {name}": well for name, well in project.wells.items()}
     parts |= {f"calibrations > {entry.name or number}": entry for number, entry in enumerate(project.calibrations, 1)}
     parts |= {f"rankings > {number}": entry for number, entry in enumerate(project.rankings, 1)}
     parts |= {f"zones > {zone}": WithRoles(settings=settings) for zone, settings in project.zones.items()}
     stated = {key: project.settings[key] for key in _READING if key in project.settings}
+    _check_part(project, stated)
     for place, part in parts.items():
         try:
-            if part:
-                Settings(stated | part.settings)
-                by_role({key.rpartition(".")[2]: "" for key in part.columns})
-            for kind in getattr(part, "kinds", None) or filter(None, [getattr(part, "kind", None)]):
-                find_kind(kind)
-            if isinstance(part, Calibration) and part.name is None:
-                raise InputError("the key 'name' is missing")
-            if isinstance(part, SamplesEntry) and not part.core + part.logs + part.files:
-                raise InputError("it has no samples: name wells in core or logs, or give files")
+            _check_part(part, stated)
         except InputError as error:
-            raise InputError(f"in {place}: {error}" if place else str(error)) from None
+            raise InputError(f"in {place}: ", error, place=place) from None
+
+
+def _check_part(part: WithRoles, stated: SettingTable) -> None:
+    Settings(stated | part.settings)
+    by_role({key.rpartition(".")[2]: "" for key in part.columns})
+    if isinstance(part, Ranking):
+        for kind in part.kinds:
+            find_kind(kind)
+    if isinstance(part, Calibration):
+        find_kind(part.kind)
+        if part.name is None:
+            raise InputError("the key 'name' is missing", code="bad-project")
+    if isinstance(part, SamplesEntry) and not part.core + part.logs + part.files:
+        raise InputError("it has no samples: name wells in core or logs, or give files", code="no-data")
 
 
 def resolved(text: str, folder: Path) -> Path:
     def variable(found: re.Match[str]) -> str:
         if not os.environ.get(found[1]):
             raise InputError(
-                f"the project's path {text} needs the environment variable {found[1]}; set it, or give --data"
+                f"the project's path {text} needs the environment variable {found[1]}; set it, or give ",
+                option("data"),
+                code="no-variable",
             )
         return str(Path(os.environ[found[1]]).resolve())
 
@@ -158,7 +182,7 @@ class Sources:
 
     def _bare_logs(self, name: str, well: Well) -> Source:
         if not well.logs:
-            raise InputError(f"the well {name} has no logs")
+            raise InputError(f"the well {name} has no logs", code="no-logs", given=name)
         files = [self._file(entry) for entry in well.logs]
         columns, settings = layered(
             (self.project.columns, {}), (well.columns, {}), (files[0].columns, files[0].settings)
@@ -206,7 +230,7 @@ class Sources:
         )
         for name in entry.core:
             if not self.well(name)[1].core:
-                raise InputError(f"the well {name} has no core")
+                raise InputError(f"the well {name} has no core", code="no-core", given=name)
         files = []
         for source in map(self._file, entry.files):
             columns, settings = layered((own.columns, own.settings), (source.columns, source.settings))

@@ -5,6 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from coretie.files.las_header import Header
+from coretie.project.wording import as_project_key
+from coretie.samples.columns import Columns
 from coretie.samples.dataset import Dataset
 from coretie.samples.source import Source
 from coretie.samples.well_names import well_key
@@ -12,6 +15,7 @@ from transforms import units
 from transforms.arrays import distinct
 from transforms.errors import InputError
 from transforms.kinds import find_kind
+from transforms.notes import Note
 from transforms.roles import ROLES, role
 
 # The sets of columns, any one of which makes a table fit for a kind.
@@ -58,10 +62,19 @@ def look_at(path: Path) -> Found:
         found.roles = {name: usual[0].name for name in ROLES if (usual := columns.usual(name))}
         is_log = dataset.is_log
     except InputError as error:
-        return Found(path, "other", str(error))
-    has = found.roles.keys()
+        return Found(path, "other", error.note.worded(as_project_key))
+    _tell_what_it_is(found, is_log, dataset.table.indexed)
+    if found.what != "other":
+        found.cause = ""
+        _note_open_columns(found, dataset.columns)
+        found.kb = _rig_floor(dataset.table.header)
+    return found
+
+
+def _tell_what_it_is(found: Found, is_log: bool, is_indexed: bool) -> None:
+    has, path = found.roles.keys(), found.path
     kinds = [kind for kind, sets in LAB_KINDS.items() if any(set(needed.split()) <= has for needed in sets)]
-    if {"inc", "azi", "depth"} <= has and not dataset.table.indexed:
+    if {"inc", "azi", "depth"} <= has and not is_indexed:
         found.what = "survey"
     elif is_log or ({"depth", "gr"} <= has and "k" not in has):
         found.what = "logs"
@@ -73,40 +86,36 @@ def look_at(path: Path) -> Found:
         found.what = "tops"
     elif find_kind("pressure-gradient").model("two-fluids").target in has:
         found.cause = f"{path.name}: for formation pressures, add a calibration of the kind pressure-gradient"
-    if found.what != "other":
-        found.cause = ""
-        _note_what_is_open(found, dataset)
-    return found
 
 
-def _note_what_is_open(found: Found, dataset: Dataset) -> None:
-    columns = dataset.columns
+def _note_open_columns(found: Found, columns: Columns) -> None:
     needed = {name for kind in found.kinds for names in LAB_KINDS[kind] for name in names.split()}
     for name in found.roles:
-        if name != "depth" and (name not in _ASKED_FOR or (found.what != "logs" and name not in needed)):
-            continue
+        is_used = name in _ASKED_FOR and (found.what == "logs" or name in needed)
         try:
-            columns.reading(name)
+            if is_used or name == "depth":
+                columns.reading(name)
         except InputError as error:
-            tied, dimension = columns.usual(name), role(name).dimension
-            if len(tied) == 1 and dimension in ("length", "pressure") and units.is_blank(tied[0].unit):
-                found.unitless |= (
-                    {"depth" if dimension == "length" else dimension}
-                    if found.what != "lab" or name != "depth"
-                    else set()
-                )
-            else:
-                example = tied[0].name + (":%" if len(tied) == 1 and dimension == "fraction" else "")
-                found.open_columns[name] = (example, re.split(r"\. (?:Choose|Settle|Give|Name)", str(error))[0])
-    header = dataset.table.header
-    for item in (header.find("PW", name) for name in ("EKB", "EDF", "KB", "APD")) if header else ():
-        if (
-            item
-            and re.fullmatch(r"\d+\.?\d*", item.value)
-            and units.find_factor(item.unit, "length")
-            and float(item.value)
-        ):
-            found.kb = found.kb or f"{float(item.value):g}{item.unit.lower()}"
+            _note_open(found, name, error.note)
+
+
+def _note_open(found: Found, name: str, error: Note) -> None:
+    dimension = role(name).dimension
+    if error.code == "no-unit" and dimension in ("length", "pressure"):
+        if found.what != "lab" or name != "depth":
+            found.unitless.add("depth" if dimension == "length" else dimension)
+        return
+    example = next((str(remedy.value) for remedy in error.remedies if remedy.option == "columns"), found.roles[name])
+    found.open_columns[name] = (example, error.worded(as_project_key))
+
+
+def _rig_floor(header: Header | None) -> str:
+    for name in ("EKB", "EDF", "KB", "APD"):
+        item = header.find("PW", name) if header else None
+        is_length = item and re.fullmatch(r"\d+\.?\d*", item.value) and units.find_factor(item.unit, "length")
+        if item and is_length and float(item.value):
+            return f"{float(item.value):g}{item.unit.lower()}"
+    return ""
 
 
 def wells_of(files: list[Found]) -> dict[str, list[Found]]:

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from coretie.batch.zones import NO_CUTOFFS
 from coretie.digits import number, plus_minus
-from coretie.present.blocks import Block, Grid, Heading, Text, Warnings
+from coretie.present.blocks import Block, Doubts, Grid, Heading, Text, Warnings
 from coretie.present.comparisons import comparison_blocks
 from coretie.present.data import match_blocks
 from coretie.present.fits import ranking_blocks, transform_blocks
@@ -14,31 +13,40 @@ from transforms.record import Transform
 
 
 def report_blocks(ran: Ran) -> Iterator[Block]:
+    yield from _first_page(ran)
+    if ran.matches:
+        yield Heading("Core to log depth")
+    for matched in ran.matches:
+        yield from match_blocks(matched)
+    if ran.rankings:
+        yield Heading("Rankings")
+    for ranked in ran.rankings:
+        yield Heading(f"Candidates for {ranked.best.name or ranked.best.model.target}", 3)
+        yield from ranking_blocks(ranked)
+    if ran.transforms:
+        yield Heading("Calibrations")
+    for transform in ran.transforms:
+        yield from transform_blocks(transform)
+    if ran.applied:
+        yield Heading("Wells")
+        for result in ran.applied.files:
+            yield from file_blocks(result, ran.applied)
+    for place, compared in enumerate(ran.comparisons, 1):
+        yield Heading(f"Comparison {place}" if len(ran.comparisons) > 1 else "Comparison")
+        yield from comparison_blocks(compared)
+
+
+def _first_page(ran: Ran) -> Iterator[Block]:
     yield Heading("Overview")
-    yield Warnings([f"{name} failed: {cause}" for name, cause in ran.failures.items()])
+    yield Warnings([error.within(f"{name} failed: ") for name, error in ran.errors.items()])
+    yield Doubts(ran.notes)
     rows = [row for transform in ran.transforms for row in _overview(transform)]
     yield Grid(("Version", "Kind", "Coefficients ± standard error", "n", "Held-out error"), rows)
     if ran.applied:
         yield from field_blocks(ran.applied)
-        yield Warnings([text for text in ran.applied.warnings if text.endswith(NO_CUTOFFS)])
-    yield from (Text(compared.summary, is_lead=True) for compared in ran.comparisons)
-    if ran.matches:
-        yield Heading("Core to log depth")
-        yield from (block for matched in ran.matches for block in match_blocks(matched))
-    if ran.rankings:
-        yield Heading("Rankings")
-        for ranked in ran.rankings:
-            yield Heading(f"Candidates for {ranked.best.name or ranked.best.model.target}", 3)
-            yield from ranking_blocks(ranked)
-    if ran.transforms:
-        yield Heading("Calibrations")
-        yield from (block for transform in ran.transforms for block in transform_blocks(transform))
-    if ran.applied:
-        yield Heading("Wells")
-        yield from (block for result in ran.applied.files for block in file_blocks(result, ran.applied))
-    for place, compared in enumerate(ran.comparisons, 1):
-        yield Heading(f"Comparison {place}" if len(ran.comparisons) > 1 else "Comparison")
-        yield from comparison_blocks(compared)
+        yield Warnings([note for note in ran.applied.notes if note.code == "no-cutoffs"])
+    for compared in ran.comparisons:
+        yield Text(compared.summary, is_lead=True)
 
 
 def _overview(transform: Transform) -> Iterator[tuple[str, ...]]:
@@ -49,4 +57,5 @@ def _overview(transform: Transform) -> Iterator[tuple[str, ...]]:
         )
         held_out = (group.details.get("validation") or {}).get("rmse")
         error = "" if held_out is None else f"{number(held_out, 2)} {unit}"
-        yield transform.ref + f", {name}" * bool(transform.by), transform.kind, params, str(group.n or ""), error
+        title = f"{transform.ref}, {name}" if transform.by else transform.ref
+        yield title, transform.kind, params, str(group.n or ""), error

@@ -8,6 +8,8 @@ from coretie.operations.applying import Applied
 from coretie.operations.comparing import Compared
 from coretie.operations.matching import Matched
 from coretie.operations.ranking import Ranked
+from transforms.arrays import plain
+from transforms.notes import SERIOUS, Note, listed, texts_of
 from transforms.record import Transform
 
 
@@ -23,13 +25,25 @@ class Ran:
     comparisons: list[Compared] = field(default_factory=list)
 
     @property
-    def failures(self) -> dict[str, str]:
-        return self.applied.failures if self.applied else {}
+    def errors(self) -> dict[str, Note]:
+        """Of the wells that failed."""
+        return self.applied.errors if self.applied else {}
+
+    @property
+    def notes(self) -> list[Note]:
+        """A transform's serious notes say whose they are, since they are shown apart from it."""
+        found = []
+        for transform in self.transforms:
+            for note in transform.notes:
+                found.append(note.within(f"{transform.ref}: ", ref=transform.ref) if note.level == SERIOUS else note)
+        for result in (*self.rankings, self.applied):
+            found += result.notes if result else []
+        found += [note for compared in self.comparisons for note in compared.notes if note.level == SERIOUS]
+        return list(dict.fromkeys(found))
 
     @property
     def warnings(self) -> list[str]:
-        texts = [text for transform in self.transforms for text in transform.warnings]
-        return list(dict.fromkeys([*texts, *(self.applied.warnings if self.applied else ())]))
+        return texts_of(self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -41,4 +55,5 @@ class Ran:
             "applied": self.applied and self.applied.to_dict(),
             "comparisons": [compared.to_dict() for compared in self.comparisons],
             "warnings": self.warnings,
+            "notes": plain(listed([*self.errors.values(), *self.notes])),
         }

@@ -17,6 +17,7 @@ from coretie.project.papers import import_papers
 from coretie.project.report import report_blocks
 from coretie.project.result import Ran
 from coretie.project.schema import Apply, Calibration, ComparisonEntry, Published, Ranking
+from coretie.project.wording import as_project_key
 from coretie.samples.dataset import Dataset
 from coretie.samples.source import PathName
 from transforms.errors import InputError
@@ -32,8 +33,9 @@ def run(
 ) -> Ran:
     """Run a project file. `data`, `out` and `store` take the place of the project's own."""
     ran = run_project(project, data, out, store)
-    if ran.failures:
-        raise InputError("; ".join(ran.failures.values()))
+    if ran.applied:
+        with _in_project_terms():
+            ran.applied.raise_failures()
     return ran
 
 
@@ -47,15 +49,26 @@ def run_project(
 ) -> Ran:
     """`more` adds a section to the report."""
     path = Path(project) / "project.toml" if Path(project).is_dir() else Path(project)
-    plan = read_project(path, progress)
+    with _in_project_terms():
+        plan = read_project(path, progress)
     folder = Path(out) if out else resolved(plan.out, path.parent)
     versions = as_store(store or resolved(plan.store, path.parent))
     sources = Sources(plan, partial(resolved, folder=Path(data) if data else resolved(plan.data, path.parent)))
     runner = Runner(sources, versions.path, folder, progress)
-    ran = runner.run()
+    with _in_project_terms():
+        ran = runner.run()
     progress("drawing the report")
-    write_page(ran.report, plan.title, [*report_blocks(ran), *more(ran)])
+    write_page(ran.report, plan.title, [*report_blocks(ran), *more(ran)], as_project_key)
     return ran
+
+
+@contextmanager
+def _in_project_terms() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.wording = as_project_key
+        raise
 
 
 class _RunStore(Store):
@@ -121,9 +134,7 @@ class Runner:
         try:
             yield
         except InputError as error:
-            raise InputError(
-                f"{doing}: {error}\n{_IN_A_PROJECT}" if "--" in str(error) else f"{doing}: {error}"
-            ) from None
+            raise InputError(f"{doing}: ", error) from None
 
     def _calibrate(self, entry: Published | Ranking | Calibration) -> None:
         if isinstance(made := calibrate(entry, self.sources, self.store), Ranked):
@@ -136,17 +147,11 @@ class Runner:
     def _apply(self, how: Apply) -> None:
         self.ran.applied = apply_to_wells(how, self.sources, self.store, self.out, self.progress)
         if not self.ran.applied.files:
-            raise InputError(next(iter(self.ran.applied.failures.values())))
+            raise InputError(next(iter(self.ran.applied.errors.values())))
 
     def _compare(self, entry: ComparisonEntry, how: Apply) -> None:
         out = self.out / f"comparison-{len(self.ran.comparisons) + 1}"
         self.ran.comparisons.append(compare_in_wells(entry, how, self.sources, self.store, out))
-
-
-_IN_A_PROJECT = (
-    'In a project, --col ROLE=COLUMN is columns = { ROLE = "COLUMN" } and --set is settings = { ... }; '
-    "other flags are keys of the same name."
-)
 
 
 def _in_order_of_need(entries: list[Published | Ranking | Calibration]) -> Iterator[Published | Ranking | Calibration]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
+from typing import Any
 
 from coretie.files.naming import closeness, squeezed
 from coretie.files.reading import read_table
@@ -10,28 +11,27 @@ from coretie.files.table import Column, Table, base_name
 from coretie.samples.conversion import Reading, quoted, read_as
 from coretie.samples.settings import Settings
 from coretie.samples.source import ColumnNames, Source, as_list
+from transforms import notes as remedies
 from transforms import units
 from transforms.arrays import Vector
 from transforms.errors import InputError, listing, unknown
+from transforms.notes import Note, Notes, Piece
 from transforms.roles import role
-
-
-class Notes(list[str]):
-    """Warnings and assumptions, each once."""
-
-    def add(self, *texts: str) -> None:
-        self.extend(text for text in dict.fromkeys(texts) if text and text not in self)
 
 
 def by_role(columns: ColumnNames) -> dict[str, str]:
     """This table's own entries, with several x numbered."""
     named: dict[str, str] = {}
     for name, value in columns.items():
-        specs = as_list(value)
-        if "." not in name and len(specs) > 1 and role(name).name != "x":
-            raise InputError(f"{name} is given more than one column ({listing(specs)})")
-        if "." not in name:
-            named |= {role(name).name + (str(i) if len(specs) > 1 else ""): spec for i, spec in enumerate(specs, 1)}
+        if "." in name:
+            continue
+        specs, own = as_list(value), role(name).name
+        if len(specs) == 1:
+            named[own] = specs[0]
+        elif own == "x":
+            named |= {f"x{number}": spec for number, spec in enumerate(specs, 1)}
+        elif specs:
+            raise InputError(f"{name} is given more than one column ({listing(specs)})", code="given-twice", given=name)
     return named
 
 
@@ -45,15 +45,13 @@ class Columns:
     @classmethod
     def of(cls, source: Source, notes: Notes, prefix: str = "") -> "Columns":
         table = read_table(source.data, source.sheet, source.decimal, source.encoding)
-        notes.add(*(f"{table.name}: {text}" for text in table.notes))
         whole = cls(table, source, notes, prefix)
+        whole.note(*table.notes)
         if not source.keep:
             return whole
-        kept = (
-            [whole.find("x", name)[0] for name in source.keep]
-            + whole.usual("depth")
-            + [table.columns[0]] * table.indexed
-        )
+        kept = [whole.find("x", name)[0] for name in source.keep] + whole.usual("depth")
+        if table.indexed:
+            kept.append(table.columns[0])
         columns = [column for column in table.columns if column in kept]
         header = table.header and table.header.with_curves([column in kept for column in table.columns])
         return cls(replace(table, columns=columns, header=header), source, notes, prefix)
@@ -65,8 +63,17 @@ class Columns:
         own.named, own._readings = {name: spec for name, spec in self.named.items() if self.lookup(spec)}, {}
         return own
 
-    def error(self, problem: object) -> InputError:
-        return InputError(f"{self.table.name}: {problem}")
+    def error(self, *pieces: Piece, **facts: Any) -> InputError:
+        return InputError(f"{self.table.name}: ", *pieces, **{"file": self.table.name, **facts})
+
+    def note(self, *notes: Note | None) -> None:
+        self.notes.add(*(note.within(f"{self.table.name}: ", file=self.table.name) for note in notes if note))
+
+    def lacks(self, name: str) -> InputError:
+        remedy, rest = remedies.column(self.prefix + name), f"; it has {self.names()}"
+        return self.error(
+            f"no column is {name}. Name it with ", remedy, rest, code="no-column", role=self.prefix + name
+        )
 
     def lookup(self, spec: str) -> tuple[Column, str] | None:
         """The column that `COLUMN` or `COLUMN:UNIT` names, in any letter case and punctuation, and that unit."""
@@ -79,7 +86,7 @@ class Columns:
                     if fold(name) and fold(name) in map(fold, (column.name, column.heading, base_name(column)))
                 ]
                 if len(found) > 1:
-                    raise self.error(f"'{name}' could be any of {_names(found)}")
+                    raise self.error(f"'{name}' could be any of {_names(found)}", code="column-ambiguous", given=spec)
                 if found:
                     return found[0], unit.strip()
         return None
@@ -117,14 +124,21 @@ class Columns:
         usual, key = self.usual(name), self.prefix + name
         if len(usual) > 1:
             raise self.error(
-                f"{name} could be any of {_names(usual)}. Choose, as in --col {key}={quoted(usual[0].name)}"
+                f"{name} could be any of {_names(usual)}. Choose, as in ",
+                remedies.column(key, usual[0].name),
+                code="role-ambiguous",
+                role=key,
+                candidates=[column.name for column in usual],
             )
         if not usual:
-            raise self.error(f"no column is {name}. Name it with --col {key}=COLUMN; it has {self.names()}")
+            raise self.lacks(name)
         return usual[0], ""
 
     def names(self) -> str:
-        return listing((quoted(c.name) + " (empty)" * (not c.filled().any()) for c in self.table.columns), 30)
+        names = (
+            quoted(own.name) if own.filled().any() else f"{quoted(own.name)} (empty)" for own in self.table.columns
+        )
+        return listing(names, 30)
 
     def reading(self, name: str, spec: str | None = None) -> Reading:
         if (name, spec) not in self._readings:
@@ -135,7 +149,7 @@ class Columns:
                 reading = read_as(column, entry, unit, stated, self.prefix + name, judge=not self.like)
             except InputError as error:
                 raise self.error(error) from None
-            self.notes.add(*(f"{self.table.name}: {text}" for text in reading.notes))
+            self.note(*reading.notes)
             self._readings[name, spec] = reading
         return self._readings[name, spec]
 

@@ -8,9 +8,10 @@ from coretie.samples.inputs import is_curve
 from coretie.samples.plan import Plan
 from transforms import units
 from transforms.arrays import Vector
-from transforms.chain.steps import Missing
+from transforms.chain.needs import Missing
 from transforms.errors import unknown
 from transforms.expression import Expression
+from transforms.notes import assumption, warning
 from transforms.roles import ROLES, role
 
 
@@ -24,8 +25,10 @@ def holds(plan: Plan, condition: str) -> tuple[Vector, Vector]:
         if name not in ROLES or role(name).dimension != "fraction" or not beside:
             return named(plan, name)
         in_percent = max(float(after or before) for after, before in beside) > 1
-        plan.notes.add(f"in '{condition}', {name} is taken in percent" * in_percent)
-        return np.round(100 * _computed(plan, name), 10) if in_percent else _computed(plan, name)
+        if not in_percent:
+            return _computed(plan, name)
+        plan.notes.add(assumption("condition-in-percent", f"in '{condition}', {name} is taken in percent", role=name))
+        return np.round(100 * _computed(plan, name), 10)
 
     return Expression(condition, lookup).holds()
 
@@ -34,33 +37,44 @@ def _computed(plan: Plan, name: str) -> Vector:
     try:
         return plan.values(name)
     except Missing as missing:
-        raise plan.dataset.columns.error(f"a condition needs {missing}") from None
+        raise plan.dataset.columns.error("a condition needs ", missing) from None
 
 
 def named(plan: Plan, name: str) -> Vector:
     """A name in a condition: a column in its own unit, or else a role in its standard one."""
     columns = plan.dataset.columns
     exact = next((column for column in plan.dataset.table.columns if column.name == name), None)
-    if (name in ROLES and role(name).dimension == "text") or (
-        not exact and name not in ROLES and columns.lookup(name) and columns.find("x", name)[0].is_text
-    ):
+    if name in ROLES:
+        is_label = role(name).dimension == "text"
+    else:
+        is_label = not exact and bool(columns.lookup(name)) and columns.find("x", name)[0].is_text
+    if is_label:
         if (labels := plan.labels(name)) is None:
-            raise columns.error(f"a condition uses {name}, which the data does not give")
+            raise columns.error(f"a condition uses {name}, which the data does not give", code="no-column", role=name)
         return labels
     if exact and exact.is_text:
         return exact.labels()
     if exact or (name not in ROLES and plan.roles.exists(name)):
-        own = plan.roles.own_units(name)
-        if (own.role and units.factor(own.unit, role(own.role).dimension) != 1) or (
-            name in ROLES and role(name).dimension == "length"
-        ):
-            plan.notes.add(f"in conditions {name} is the column as the file has it, in {own.unit or 'its own unit'}")
-        return own.values
+        return _as_in_the_file(plan, name)
     if name not in ROLES and not is_curve(name):
         known = [*(column.name for column in columns.table.columns), *ROLES]
-        raise columns.error(f"{unknown('name', name, known)} Text goes in quotes: '{name}'")
+        raise columns.error(unknown("name", name, known), f" Text goes in quotes: '{name}'")
+    return _in_standard_unit(plan, name)
+
+
+def _as_in_the_file(plan: Plan, name: str) -> Vector:
+    own = plan.roles.own_units(name)
+    is_converted = own.role and units.factor(own.unit, role(own.role).dimension) != 1
+    if is_converted or (name in ROLES and role(name).dimension == "length"):
+        text = f"in conditions {name} is the column as the file has it, in {own.unit or 'its own unit'}"
+        plan.notes.add(assumption("condition-unit", text, column=name, unit=own.unit))
+    return own.values
+
+
+def _in_standard_unit(plan: Plan, name: str) -> Vector:
     values = _computed(plan, name)
     unit = plan.roles.origins.get(name, {}).get("unit")
     if unit and role(name).dimension in units.DIMENSIONS and units.factor(unit, role(name).dimension) != 1:
-        plan.notes.add(f"in conditions {name} is in {role(name).unit}, though its column is in {unit}")
+        text = f"in conditions {name} is in {role(name).unit}, though its column is in {unit}"
+        plan.notes.add(warning("condition-unit", text, role=name, unit=role(name).unit))
     return values

@@ -7,9 +7,11 @@ import numpy as np
 from coretie.files.naming import unit_in_name
 from coretie.files.table import Column, base_name
 from coretie.samples.settings import STATED_UNITS, possible_range
+from transforms import notes as remedies
 from transforms import units
 from transforms.arrays import Vector
-from transforms.errors import InputError, counted
+from transforms.errors import InputError
+from transforms.notes import Count, Note, Part, Remedy, assumed, assumption, setting, warning
 from transforms.roles import Role
 
 CLEARLY_PERCENT = 1.5  # an unclipped saturation may pass 1, but not by much
@@ -22,7 +24,7 @@ class Reading:
     values: Vector
     limits: Vector  # detection limits; NaN for other cells
     impossible: Vector
-    notes: list[str]
+    notes: list[Note]
 
 
 def read_as(
@@ -32,28 +34,32 @@ def read_as(
 
     Without `judge`, the unit is taken as right however many values are impossible in it.
     """
+    key = key or entry.name
     if column.problem:
-        raise InputError(f"{column.name} cannot be {entry.name}: {column.problem}")
-    example = f"--col {key or entry.name}={quoted(column.name)}:"
+        raise InputError(f"{column.name} cannot be {entry.name}: ", column.problem, role=key, column=column.name)
     notes = list(column.notes)
-    unit = named_unit or _own_unit(column, entry, stated_unit, example, notes)
+    unit = named_unit or _own_unit(column, entry, stated_unit, key, notes)
     try:
         values = units.to_standard(column.values, unit, entry.dimension)
     except InputError as error:
-        raise InputError(f"{column.name}: {error}. Give its unit, as in {example}{entry.unit or '1'}") from None
+        remedy = _in_unit(key, column, entry.unit or "1")
+        raise InputError(f"{column.name}: ", error, ". Give its unit, as in ", remedy, column=column.name) from None
     impossible = (values < entry.low) | (values > entry.high)
     # Zero often stands for no reading, which says nothing about the unit.
     if judge and np.sum(impossible & (column.values != 0)) > max(1, np.isfinite(values).sum() / 2):
         raise InputError(
             f"most of {column.name} is impossible in {unit or 'no unit'} (such as {column.values[impossible][0]:g}): "
-            f"{possible_range(entry)}. Name the right column, or its unit: {example}UNIT"
+            f"{possible_range(entry)}. Name the right column, or its unit: ",
+            _in_unit(key, column, "UNIT"),
+            code="mostly-impossible",
+            role=key,
+            column=column.name,
         )
-    if impossible.any():
+    if count := int(impossible.sum()):
         worst = column.values[impossible][np.argmax(np.abs(values[impossible]))]
-        notes.append(
-            f"{column.name}: {counted(int(impossible.sum()), 'impossible reading')} (such as {worst:g}) left out of "
-            f"calculations; {possible_range(entry)}"
-        )
+        rest = f" (such as {worst:g}) left out of calculations; {possible_range(entry)}"
+        readings = Count(count, "impossible reading")
+        notes.append(warning("impossible-readings", f"{column.name}: ", readings, rest, column=column.name, rows=count))
     limits = values * np.nan if column.limits is None else units.to_standard(column.limits, unit, entry.dimension)
     return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
 
@@ -62,35 +68,46 @@ def quoted(name: str) -> str:
     return name if name.replace("_", "").replace(":", "").replace(".", "").isalnum() else f'"{name}"'
 
 
-def _own_unit(column: Column, entry: Role, stated: str | None, example: str, notes: list[str]) -> str:
+def _in_unit(key: str, column: Column, unit: str) -> Remedy:
+    return remedies.column(key, f"{column.name}:{unit}")
+
+
+def _own_unit(column: Column, entry: Role, stated: str | None, key: str, notes: list[Note]) -> str:
     if column.unit_problem:
-        raise InputError(f"{column.unit_problem}. Say which is right: {example}UNIT")
+        raise InputError(column.unit_problem, ". Say which is right: ", _in_unit(key, column, "UNIT"))
     unit = unit_in_name(base_name(column), entry.dimension)[1] if units.is_blank(column.unit) else column.unit
     if entry.dimension == "fraction":
-        return _fraction_unit(column, entry, unit, example, notes)
+        return _fraction_unit(column, entry, unit, key, notes)
     if unit or stated or entry.dimension == "number":
         return unit or stated or ""
     if not units.DIMENSIONS[entry.dimension].usual:
-        for_all = f", or --set {STATED_UNITS[entry.dimension]}={entry.unit}" if entry.dimension in STATED_UNITS else ""
-        raise InputError(f"{column.name} states no unit. Give it, as in {example}{entry.unit}{for_all}")
-    notes.append(f"assumed that {column.name} is in {entry.unit}")
+        ways: list[Part] = [_in_unit(key, column, entry.unit)]
+        if entry.dimension in STATED_UNITS:
+            ways += [", or ", setting(STATED_UNITS[entry.dimension], entry.unit)]
+        problem = f"{column.name} states no unit. Give it, as in "
+        raise InputError(problem, ways, code="no-unit", column=column.name, role=key, dimension=entry.dimension)
+    notes.append(assumed("usual-unit", f"that {column.name} is in {entry.unit}", column=column.name, unit=entry.unit))
     return entry.unit
 
 
-def _fraction_unit(column: Column, entry: Role, unit: str, example: str, notes: list[str]) -> str:
+def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list[Note]) -> str:
     values = np.abs(column.values[np.isfinite(column.values) & (column.values != 0)])
     if not len(values):
         return unit or "v/v"
     large = np.mean(values > CLEARLY_PERCENT)
     # No rock has a usual porosity above a half; such values are the percentages of a tight one.
     too_porous = entry.name in ("phi", "phid", "nmr") and large < 1 and np.median(values) > 0.6
-    settle = f"Settle it with {example}% or {example}v/v"
     span = f"{values.min():g} to {values.max():g}"
+
+    def unsettled(problem: str) -> InputError:
+        ways: list[Part] = [". Settle it with ", _in_unit(key, column, "%"), " or ", _in_unit(key, column, "v/v")]
+        return InputError(problem, ways, code="percent-or-fraction", column=column.name, role=key)
+
     size = units.find_factor(unit, "fraction")
     if size == 1 and (large > 0.5 or too_porous):
-        raise InputError(f"{column.name}: the unit ({unit}) says fraction, the values ({span}) say percent. {settle}")
+        raise unsettled(f"{column.name}: the unit ({unit}) says fraction, the values ({span}) say percent")
     if size and size < 1 and values.max() <= 1 and not too_porous:
-        raise InputError(f"{column.name}: the unit ({unit}) says percent, the values ({span}) say fraction. {settle}")
+        raise unsettled(f"{column.name}: the unit ({unit}) says percent, the values ({span}) say fraction")
     if unit:
         return unit
     if large <= 0.02 and not too_porous:
@@ -101,6 +118,7 @@ def _fraction_unit(column: Column, entry: Role, unit: str, example: str, notes: 
         len(small) and entry.name == "phi" and np.median(small) < 0.45 and not np.any((values >= 0.5) & (values < 3))
     )
     if large >= 0.75 and not is_mixed:
-        notes.append(f"{column.name} states no unit; its values ({span}) are read as percent")
+        text = f"{column.name} states no unit; its values ({span}) are read as percent"
+        notes.append(assumption("read-as-percent", text, column=column.name, assumed=f"{column.name} is in %"))
         return "%"
-    raise InputError(f"{column.name} states no unit, and its values ({span}) may be fractions or percent. {settle}")
+    raise unsettled(f"{column.name} states no unit, and its values ({span}) may be fractions or percent")

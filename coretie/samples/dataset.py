@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from calibrate.prepare.depth_shifts import WINDOW
 from calibrate.prepare.log_tie import log_at
 from coretie.files.parts import MOST_LABELS
-from coretie.samples.columns import Columns, Notes
+from coretie.samples.columns import Columns
 from coretie.samples.joining import joined
 from coretie.samples.settings import check_zones
 from coretie.samples.shifting import Matching, match_wells, row_shifts
@@ -18,6 +19,7 @@ from coretie.samples.tops import Tops
 from coretie.samples.well_names import filled_down, match_well, one_spelling, rows_of_well, well_key
 from transforms.arrays import Vector, distinct, relabelled, texts
 from transforms.errors import InputError
+from transforms.notes import Notes, column, serious, warning
 
 
 class Dataset:
@@ -46,7 +48,9 @@ class Dataset:
         try:
             return relabelled(labels.tolist(), {label: spellings[key(label)] for label in set(labels.tolist())})
         except KeyError:
-            raise self.columns.error(f"a table of this size can have at most {MOST_LABELS} zones or wells") from None
+            raise self.columns.error(
+                f"a table of this size can have at most {MOST_LABELS} zones or wells", code="too-large"
+            ) from None
 
     @cached_property
     def wells(self) -> dict[str, Vector]:
@@ -56,22 +60,25 @@ class Dataset:
     def labels_if_clear(self, name: str) -> Vector | None:
         """Labels that no number depends on by themselves, so that a tie is a warning only."""
         if name not in self.columns.named and len(tied := self.columns.usual(name)) > 1:
-            names = ", ".join(column.name for column in tied)
-            self.notes.add(
-                f"{self.table.name}: {name} could be any of {names}, so none is used; see --col {name}=COLUMN"
-            )
+            names = [own.name for own in tied]
+            text = f"{name} could be any of {', '.join(names)}, so none is used; see "
+            self.columns.note(warning("role-ambiguous", text, column(name), role=name, candidates=names))
             return None
         return self.columns.labels(name)
 
     @cached_property
     def matchings(self) -> list[Matching]:
         """How each well's core runs came by their shifts."""
-        return match_wells(self) if self.source.shifts or self.source.match else []
+        return self.matched(WINDOW) if self.source.shifts or self.source.match else []
+
+    def matched(self, window: float) -> list[Matching]:
+        logs = {well: (own.columns, own.depth) for well, own in self.logs.items()} if self.source.match else {}
+        return match_wells(self.source, self.columns, self.wells, logs, window)
 
     @cached_property
     def depth(self) -> Vector:
         """Log depth [m]."""
-        return np.asarray(self.columns.numbers("depth") + row_shifts(self))
+        return np.asarray(self.columns.numbers("depth") + row_shifts(self.matchings, self.wells, len(self.table)))
 
     @cached_property
     def depth_if_known(self) -> Vector | None:
@@ -122,9 +129,8 @@ class Dataset:
             zones = texts("", len(self.table))
             for well, rows in self.wells.items():
                 if np.isfinite(kb := self.settings.value("kb")) and abs((datum := self.tops.datum(well)) - kb) > 1:
-                    self.notes.add(
-                        f"kb is {kb:g} m, but the tops' TVD and TVDSS make it {datum:.1f} m in {well}; check it"
-                    )
+                    text = f"kb is {kb:g} m, but the tops' TVD and TVDSS make it {datum:.1f} m in {well}; check it"
+                    self.notes.add(serious("rig-floors-differ", text, well=well))
                 zones[rows] = self.tops.assign(well, lambda axis, rows=rows: position_of(axis)[rows])  # type: ignore[misc]
         elif stated := self.settings.option("zone"):
             zones = texts(stated, len(self.table))
@@ -159,7 +165,9 @@ class Dataset:
         opened = [Dataset(source, self.notes, "log.") for source in merged]
         for logs in opened:
             if len(logs.wells) > 1:
-                raise logs.columns.error("it holds several wells; give the logs of each well as a file of its own")
+                raise logs.columns.error(
+                    "it holds several wells; give the logs of each well as a file of its own", code="several-wells"
+                )
             self.sources += logs.sources
         named = {next(iter(logs.wells)): logs for logs in opened}
         if len(named) == 1 and self.source.well:
@@ -167,7 +175,8 @@ class Dataset:
         if len(self.wells) > 1 and named:
             keys = set(map(well_key, named))
             found = [well for well in self.wells if well_key(well) in keys]
-            self.notes.add(*(f"there are no logs of the well '{well}'" for well in self.wells if well not in found))
+            for well in (well for well in self.wells if well not in found):
+                self.notes.add(warning("no-logs", f"there are no logs of the well '{well}'", well=well))
         else:
             found = list(self.wells) if named else []
         return {well: named[match_well(well, named, "the logs", self.notes)] for well in found}
@@ -184,7 +193,7 @@ class Dataset:
 def _open(source: Source, notes: Notes, prefix: str) -> Columns:
     files = as_list(source.data)
     if not files:
-        raise InputError("no data is given")
+        raise InputError("no data is given", code="no-data")
     own = (
         as_source(data, source.columns, source.settings) if isinstance(data, Source) else replace(source, data=data)
         for data in files

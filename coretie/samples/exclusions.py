@@ -62,18 +62,26 @@ def leave_out_unread(samples: Samples, name: str, reading: Reading, values: Vect
             samples.leave_out(cells == code, history.reason("no-number", role=name, cell=code))
 
 
-def exclusion_steps(exclude: Mapping[str, str], found: Sequence[Mapping[str, list[str]]]) -> list[str]:
+def exclusion_steps(exclude: Mapping[str, str], found: Sequence[Mapping[str, list[str]]]) -> list[history.Entry]:
     """For the version's record; `found` has an entry for each source."""
     steps = []
     for what, reason in exclude.items():
         if not reason.strip():
-            raise InputError(f"excluding '{what}' needs a reason")
+            raise InputError(f"excluding '{what}' needs a reason", code="no-reason", given=what)
         owners = [owner for own in found for owner in own[what]]
         if len({well_key(owner) for owner in set(owners)}) > 1:
             choices = listing(f"'{owner}: {what.rpartition(': ')[2]}'" for owner in dict.fromkeys(owners))
-            raise InputError(f"'{what}' is in several wells or files. Say which to exclude: {choices}")
+            raise InputError(
+                f"'{what}' is in several wells or files. Say which to exclude: {choices}",
+                code="sample-ambiguous",
+                given=what,
+            )
         count = len(owners)
         if not count and not _CONDITION.search(what):
-            raise InputError(f"no sample or plug is '{what}'. Exclude by name, as 'line 12', or by a condition")
-        steps.append(f"excluded {what} ({counted(count, 'row')}): {reason}")
+            raise InputError(
+                f"no sample or plug is '{what}'. Exclude by name, as 'line 12', or by a condition",
+                code="unknown-sample",
+                given=what,
+            )
+        steps.append(history.step(history.EXCLUDED, what=what, rows=counted(count, "row"), why=reason))
     return steps

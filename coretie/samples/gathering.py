@@ -10,6 +10,7 @@ import numpy as np
 from calibrate.prepare.corrections import Measurements, at_lowest_stress, correct, once_for_each_plug
 from calibrate.prepare.log_tie import smoothed
 from calibrate.prepare.samples import BELOW_LIMIT, Samples
+from calibrate.prepare.wetting_phase import rises_with_pressure
 from coretie.samples.conditions import named
 from coretie.samples.dataset import Dataset
 from coretie.samples.exclusions import leave_out_named, leave_out_unmet, leave_out_unread
@@ -18,13 +19,16 @@ from coretie.samples.plan import Plan, Use
 from coretie.samples.settings import length
 from coretie.samples.shifting import recorded
 from coretie.samples.well_names import filled_down
+from transforms import history
 from transforms.arrays import Vector, texts
-from transforms.chain.steps import Missing, Step
+from transforms.chain.needs import Missing
+from transforms.chain.steps import Step
 from transforms.equations.capillary import buoyancy_pressure
-from transforms.errors import InputError
+from transforms.errors import InputError, listing
 from transforms.history import reason
 from transforms.kinds import KINDS
 from transforms.kinds.model import Kind, Model
+from transforms.notes import Part, Remedy, column, option, serious, warning
 from transforms.record import Transform
 from transforms.roles import FLUID_SYSTEMS, LOG_ROLES, ROLES, role
 
@@ -52,7 +56,7 @@ class Gathering:
         )
         self.count, self.notes = len(dataset.table), dataset.notes
         self.inputs: dict[str, dict[str, Any]] = {}
-        self.steps = [text for matching in dataset.matchings for text in recorded(matching)]
+        self.steps = [step for matching in dataset.matchings for step in recorded(matching)]
         self.excluded: dict[str, list[str]] = {}
         self.below = np.zeros(self.count, dtype=bool)
         self.plugs = texts("", self.count)
@@ -61,15 +65,7 @@ class Gathering:
     def samples(self, by: str | None, more_roles: Sequence[str]) -> Samples:
         labels = self._labels(by)
         self.plugs = Samples({"": self.below}, labels).plugs
-        data = Measurements(self._load, self.plugs)
-        if self.model.target == "ri" and not any(map(self.dataset.columns.has, ("ri", "ro"))):
-            self._refer_to_full_saturation(data)
-        for text in self.preparation.correct:
-            self.steps.append(correct(text, data, self.kind.pressure or "pc", self.preparation.stored))
-        if "height" in self.model.inputs and self._has_pc_for_height():
-            data.corrected["height"] = self._height_from_pc(data)
-        if self.model.reference:
-            self._refer_to_lowest_stress(data, self.model.reference)
+        data = self._corrected()
         if self.kind.nature.target_is_group:
             labels["group"] = self._classes()
             data.corrected["y"] = np.full(self.count, np.nan)
@@ -81,18 +77,34 @@ class Gathering:
         labels["limit"] = np.where(self.below, BELOW_LIMIT, "").astype(object)
         samples = Samples(values, labels, self.dataset.is_log or bool(self.dataset.source.smooth))
         self._leave_out(samples, data)
-        for name in {*self.kind.supplies, "lam"} & set(self.model.names):
-            if name in ROLES and (typed := self.dataset.settings.option(name)):
-                self.notes.add(
-                    f"the setting {name} = {typed} has no part in this fit; --fix {name}=VALUE holds a parameter"
-                )
-        if "pc" in self.plan.roles.readings and self.model.target == "sw":
-            self._check_wetting_phase(samples, data["pc"])
-        if self.kind.by_plug and self.kind.ignores_height(self.form) and self.dataset.columns.has("pc"):
-            self._check_one_pressure(samples)
+        self._check(samples, data)
         if self.dataset.source.smooth:
             self._smooth(samples, self.dataset.source.smooth)
         return samples
+
+    def _corrected(self) -> Measurements:
+        data = Measurements(self._load, self.plugs)
+        if self.model.target == "ri" and not any(map(self.dataset.columns.has, ("ri", "ro"))):
+            self._refer_to_full_saturation(data)
+        for text in self.preparation.correct:
+            made = correct(text, data, self.kind.pressure or "pc", self.preparation.stored)
+            self.steps.append(history.step("corrected", correction=made))
+        if "height" in self.model.inputs and self._has_pc_for_height():
+            data.corrected["height"] = self._height_from_pc(data)
+        if self.model.reference:
+            self._refer_to_lowest_stress(data, self.model.reference)
+        return data
+
+    def _check(self, samples: Samples, data: Measurements) -> None:
+        for name in {*self.kind.supplies, "lam"} & set(self.model.names):
+            if name in ROLES and (typed := self.dataset.settings.option(name)):
+                text = f"the setting {name} = {typed} has no part in this fit; "
+                self.notes.add(warning("unused-settings", text, Remedy("fix", name), " holds a parameter", role=name))
+        if "pc" in self.plan.roles.readings and self.model.target == "sw" and rises_with_pressure(samples, data["pc"]):
+            problem = "sw rises with pc, so it is the saturation of mercury or oil. Turn it over: "
+            raise self.dataset.columns.error(problem, option("correct", "sw = 1 - sw"), code="non-wetting-saturation")
+        if self.kind.by_plug and self.kind.ignores_height(self.form) and self.dataset.columns.has("pc"):
+            self._check_one_pressure(samples)
 
     def _has(self, name: str) -> bool:
         steps = self.plan.steps(name).values()
@@ -117,14 +129,16 @@ class Gathering:
             labels["plug"] = filled_down(labels["plug"])
             labels.setdefault("sample", labels["plug"])
         if by:
-            if (groups := self.plan.labels(by)) is None:
-                if by in ("zone", "well"):
-                    raise dataset.columns.error(
-                        f"it has no {by}s to fit by. Give --col {by}=COLUMN" + ", or --tops" * (by == "zone")
-                    )
-                raise dataset.columns.unknown(by, ["zone", "well"])
-            labels["group"] = groups
+            labels["group"] = self._groups(by)
         return labels
+
+    def _groups(self, by: str) -> Vector:
+        if (groups := self.plan.labels(by)) is not None:
+            return groups
+        if by not in ("zone", "well"):
+            raise self.dataset.columns.unknown(by, ["zone", "well"])
+        ways: list[Part] = [column(by), ", or ", option("tops")] if by == "zone" else [column(by)]
+        raise self.dataset.columns.error(f"it has no {by}s to fit by. Give ", ways, code="no-column", role=by)
 
     def _load(self, name: str) -> Vector:
         if name not in self._loaded:
@@ -137,54 +151,60 @@ class Gathering:
         return self._loaded[name]
 
     def _role(self, name: str) -> Vector:
-        plan, columns = self.plan, self.dataset.columns
         try:
-            values = plan.values(name)
+            values = self.plan.values(name)
         except Missing as missing:
-            lacking = name if name == self.model.target and name not in ("ff", "ri") else missing
-            raise columns.error(
-                f"{self.kind.name} needs {lacking}. Give a column with --col ROLE=COLUMN or a constant with "
-                f"--set ROLE=VALUE. Its columns are {columns.names()}{self._forms_without(name)}{self._other_kind()}"
-            ) from None
-        step = next(step for step in plan.steps(name).values() if isinstance(step, Step))
-        entry = self.inputs[name] = dict(plan.roles.origins.get(name, {}))
-        if not entry and (curves := [part.name for part in step.walk() if is_curve(part.name)]):
-            entry["computed"] = curves[-1] if step.note or name not in ("pc", "ff", "ri") else f"from {curves[-1]}"
-        if transforms := step.transforms():
-            entry["transforms"] = [transform.fingerprint for transform in transforms]
-        if name == "vsh" and entry.get("computed"):
-            entry["method"] = self.dataset.settings.option("vsh_method") or role("vsh_method").default
+            raise self._lacks(name, missing) from None
+        origin = self.inputs[name] = self._origin(name)
         if name != self.model.target:
             return values
-        is_measured = name in plan.roles.readings or name in columns.named
-        if (
-            not is_measured
-            and name not in LOG_ROLES
-            and self.dataset.logs
-            and (entry.get("column") or entry.get("computed"))
-        ):
-            raise columns.error(f"no column is {name}. Name it with --col {name}=COLUMN; it has {columns.names()}")
-        if entry.get("computed"):
-            self.notes.add(
-                f"{name} is the computed {entry['computed']}, taken as exact: its own errors are not in this fit's"
-            )
-        return self._with_limits(values, plan.roles.readings[name].limits) if name in plan.roles.readings else values
+        readings, columns = self.plan.roles.readings, self.dataset.columns
+        is_measured = name in readings or name in columns.named or name in LOG_ROLES
+        if not is_measured and self.dataset.logs and (origin.get("column") or origin.get("computed")):
+            raise columns.lacks(name)
+        if origin.get("computed"):
+            text = f"{name} is the computed {origin['computed']}, taken as exact: its own errors are not in this fit's"
+            self.notes.add(warning("target-computed", text, role=name))
+        return self._with_limits(values, readings[name].limits) if name in readings else values
 
-    def _forms_without(self, name: str) -> str:
+    def _origin(self, name: str) -> dict[str, Any]:
+        """Where a role came from, as the version records it."""
+        step = next(step for step in self.plan.steps(name).values() if isinstance(step, Step))
+        origin = dict(self.plan.roles.origins.get(name, {}))
+        if not origin and (curves := [part.name for part in step.walk() if is_curve(part.name)]):
+            is_the_curve = step.curve or name not in ("pc", "ff", "ri")
+            origin["computed"] = curves[-1] if is_the_curve else f"from {curves[-1]}"
+        if transforms := step.transforms():
+            origin["transforms"] = [transform.fingerprint for transform in transforms]
+        if name == "vsh" and origin.get("computed"):
+            origin["method"] = self.dataset.settings.option("vsh_method") or role("vsh_method").default
+        return origin
+
+    def _lacks(self, name: str, missing: Missing) -> InputError:
+        columns = self.dataset.columns
+        parts: list[Part] = [f"{self.kind.name} needs {name}. Give ", *missing.needs[0].how]
+        computed_from = [need.name for need in missing.needs[0].instead]
+        if computed_from and (name != self.model.target or name in ("ff", "ri")):
+            if missing.needs[0] in missing.to_supply:
+                parts.append(f", or what it follows from: {listing(computed_from)}")
+            else:
+                parts += [", or to compute it: ", *missing.note.parts]
+        parts.append(f". Its columns are {columns.names()}")
         forms = [form for form, model in self.kind.forms.items() if name not in model.roles]
-        return f". Or use a --form without {name}: {', '.join(forms)}" if forms and name in self.model.roles else ""
-
-    def _other_kind(self) -> str:
-        for name in self.kind.supplies:
-            if f"{name}-trend" in KINDS.keys() - {self.kind.name} and self.dataset.columns.has(name):
-                return f". To fit the plugs' own {name}, use {name}-trend; with --fix b=0 that gives their mean"
-        return ""
+        if forms and name in self.model.roles:
+            parts += [". Or use a ", option("form"), f" without {name}: {', '.join(forms)}"]
+        for own in self.kind.supplies:
+            if f"{own}-trend" in KINDS.keys() - {self.kind.name} and columns.has(own):
+                parts += [f". To fit the plugs' own {own}, use {own}-trend; with ", Remedy("fix", "b", "0")]
+                parts.append(" that gives their mean")
+        return columns.error(parts, code="missing-input", role=name)
 
     def _with_limits(self, values: Vector, limits: Vector) -> Vector:
         if self.model.target == "k" and (values == 0).any() and (values > 0).any():
             least = float(values[values > 0].min())
             limits = np.where(values == 0, least, limits)
-            self.notes.add(f"k = 0 is taken as below detection, that is below {least:g} mD, the smallest other value")
+            text = f"k = 0 is taken as below detection, that is below {least:g} mD, the smallest other value"
+            self.notes.add(warning("zero-as-limit", text, limit=least))
         self.below = np.isfinite(limits)
         return np.where(self.below, limits, values)
 
@@ -216,7 +236,10 @@ class Gathering:
         stress = np.where(np.isnan(data[self.model.target]), np.nan, data["stress"])
         if not any(data.plugs) and len(np.unique(stress[np.isfinite(stress)])) < np.isfinite(stress).sum():
             raise self.dataset.columns.error(
-                "stresses repeat, so there are several plugs. Name them with --col plug=COLUMN"
+                "stresses repeat, so there are several plugs. Name them with ",
+                column("plug"),
+                code="no-column",
+                role="plug",
             )
         for name, values in ((reference, data[self.model.target]), ("stress0", stress)):
             data.corrected[name] = at_lowest_stress(values, stress, data.plugs)
@@ -226,14 +249,17 @@ class Gathering:
             data["ri"] = data["rt"] / once_for_each_plug(
                 np.where(data["sw"] == 1, data["rt"], np.nan), self.plugs, True
             )
-            self.steps.append("ri = rt over the plug's rt at sw = 1")
+            self.steps.append(history.step("corrected", correction="ri = rt over the plug's rt at sw = 1"))
 
     def _check_one_pressure(self, samples: Samples) -> None:
         pc = self._load("pc")[samples.used]
         if np.isfinite(pc).any() and np.nanmax(pc) > 1.05 * np.nanmin(pc):
             raise InputError(
-                "this form holds at one pressure, and the samples have several. Choose with "
-                "--where, or use --form curve"
+                "this form holds at one pressure, and the samples have several. Choose with ",
+                option("where"),
+                ", or use ",
+                option("form", "curve"),
+                code="several-pressures",
             )
 
     def _has_pc_for_height(self) -> bool:
@@ -244,14 +270,14 @@ class Gathering:
         fluids = self.dataset.settings.option("fluids")
         if "tension" not in data.corrected and fluids in FLUID_SYSTEMS and not fluids.startswith("reservoir"):
             raise InputError(
-                f"height follows from the reservoir's pc, and these are {fluids} pressures. Convert them, as in "
-                "--correct 'pc to reservoir-oil-brine'"
+                f"height follows from the reservoir's pc, and these are {fluids} pressures. Convert them, as in ",
+                option("correct", "pc to reservoir-oil-brine"),
+                code="laboratory-fluids",
             )
         if "tension" not in data.corrected and not fluids:
-            self.notes.add(
-                "pc is taken as the reservoir's; for a laboratory's, set fluids and --correct 'pc to FLUIDS'"
-            )
-        self.steps.append("height = pc / (g drho)")
+            text = "pc is taken as the reservoir's; for a laboratory's, set fluids and "
+            self.notes.add(serious("no-fluids", text, option("correct", "pc to FLUIDS")))
+        self.steps.append(history.step("corrected", correction="height = pc / (g drho)"))
         return np.asarray(data["pc"] / buoyancy_pressure(1.0, data["drho"]))
 
     def _leave_out(self, samples: Samples, data: Measurements) -> None:
@@ -270,24 +296,14 @@ class Gathering:
         if self.dataset.settings.find("pc_max"):
             # The cut-off is in the pressures as measured, before any conversion.
             samples.leave_out(self._load("pc") > self._load("pc_max") * (1 + 1e-9), reason("above-cutoff"))
-            self.steps.append(f"pressures cut off at {self.dataset.settings.option('pc_max')}")
-
-    def _check_wetting_phase(self, samples: Samples, pc: Vector) -> None:
-        sw, trends = samples.values["sw"], []
-        known = samples.used & np.isfinite(sw + pc)
-        for plug in dict.fromkeys(samples.plugs[known].tolist()):
-            rows = known & (samples.plugs == plug)
-            if plug or np.ptp(samples.values.get("k", samples.values.get("phi", pc))[rows]) == 0:
-                trends.append(np.sign(np.argsort(np.argsort(pc[rows])) @ (sw[rows] - sw[rows].mean())))
-        if trends and np.mean(trends) > 0.5:
-            raise self.dataset.columns.error(
-                "sw rises with pc, so it is the saturation of mercury or oil. Turn it over: --correct 'sw = 1 - sw'"
-            )
+            self.steps.append(history.step("cut-off", pressure=self.dataset.settings.option("pc_max")))
 
     def _smooth(self, samples: Samples, typed: str) -> None:
         resolution = length(typed, "the resolution to smooth to")
         if not resolution > 0:
-            raise InputError(f"the resolution to smooth to must be above 0, not {typed}")
+            raise InputError(
+                f"the resolution to smooth to must be above 0, not {typed}", code="impossible-value", given=typed
+            )
         own = [
             name for name in self.model.roles if not self.inputs.get(name, {}).get("column", "log.").startswith("log.")
         ]
@@ -296,4 +312,4 @@ class Gathering:
             for rows in self.dataset.wells.values():
                 rows = rows[samples.used[rows] & ~self.below[rows]]
                 values[rows] = smoothed(self.dataset.depth[rows], values[rows], resolution, geometric=name == "k")
-        self.steps.append(f"{', '.join(own)} smoothed to a resolution of {typed}")
+        self.steps.append(history.step("smoothed", roles=", ".join(own), length=typed))

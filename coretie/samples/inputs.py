@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.prepare.datums import contact_depth, downwards
 from coretie.files.naming import unit_in_name, usual_role
 from coretie.files.table import Column, base_name
 from coretie.samples.conversion import Reading
 from coretie.samples.dataset import Dataset
-from coretie.samples.datums import contact_depth, downwards
+from transforms import notes as remedies
 from transforms import units
 from transforms.arrays import Array, Vector, as_labels, texts
 from transforms.chain.steps import Given
 from transforms.curves import CURVES
 from transforms.errors import InputError
+from transforms.notes import assumed
 from transforms.roles import ROLES, role
 
 CONTACTS = ("fwl", "goc")
@@ -51,7 +53,9 @@ class Roles:
         self.beds: Callable[[], Mapping[str, Vector]] = dict  # the Plan's, since the inversion needs every zone
         for name, spec in self.columns.named.items():
             if math.isfinite(dataset.settings.value(name)):
-                raise InputError(f"{name} is given both as a column and as a setting; keep one")
+                raise InputError(
+                    f"{name} is given both as a column and as a setting; keep one", code="given-twice", given=name
+                )
             if not self.exists(spec) and not is_curve(spec) and not (role(name).dimension == "any" and spec in ROLES):
                 in_logs = [f"log.{column.name}" for logs in dataset.logs.values() for column in logs.table.columns]
                 raise self.columns.unknown(spec, [*in_logs, *CURVES])
@@ -120,7 +124,8 @@ class Roles:
         stated = dataset.settings.option("tvdss_sign") if name == "tvdss" else None
         depth = dataset.depth_if_known if len(dataset.wells) == 1 else None
         values, note = downwards(reading.values, depth, stated, f"{dataset.table.name}: {reading.column.name}")
-        self.origins[name] |= {"sign": "up"} if note else {}
+        if note:
+            self.origins[name]["sign"] = "up"
         dataset.notes.add(note)
         return values
 
@@ -154,8 +159,8 @@ def _own_units(dataset: Dataset, spec: str) -> OwnUnits:
     columns = dataset.columns
     column, unit = columns.find("x", spec)
     if column.problem:
-        raise columns.error(f"{column.name} cannot be used as numbers: {column.problem}")
-    columns.notes.add(*(f"{columns.table.name}: {text}" for text in column.notes))
+        raise columns.error(f"{column.name} cannot be used as numbers: ", column.problem)
+    columns.note(*column.notes)
     name = usual_role(base_name(column))
     if name and role(name).dimension in units.DIMENSIONS and role(name).dimension != "number" and name not in _PLACE:
         try:
@@ -251,11 +256,13 @@ class ZoneInputs:
             self.roles.origins[name] = {"column": own.name, "unit": own.unit}
             kind = units.dimension_of(unit)
             if units.is_blank(own.unit) != units.is_blank(unit) and (not kind or units.DIMENSIONS[kind].usual):
-                self.dataset.notes.add(f"assumed that {own.name} is in the unit it was fitted in ({unit or 'none'})")
+                what = f"that {own.name} is in the unit it was fitted in ({unit or 'none'})"
+                self.dataset.notes.add(assumed("unit-as-fitted", what, column=own.name))
                 return own.values
             try:
                 return np.asarray(units.convert(own.values, own.unit, unit))
             except InputError as error:
-                raise self.dataset.columns.error(f"{own.name}: {error}. Use --col {name}={own.name}:UNIT") from None
+                remedy = remedies.column(name, f"{own.name}:UNIT")
+                raise self.dataset.columns.error(f"{own.name}: ", error, ". Use ", remedy) from None
 
         return Given(cache(load), bool(named))

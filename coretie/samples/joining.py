@@ -5,40 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from calibrate.prepare.log_tie import is_gap
+from calibrate.prepare.log_tie import nearest_rows
 from coretie.files.naming import squeezed
 from coretie.files.table import Column, Table, base_name, told_apart
-from coretie.samples.columns import Columns, Notes
+from coretie.samples.columns import Columns
 from coretie.samples.well_names import match_well
 from transforms import units
-from transforms.arrays import Vector
 from transforms.errors import InputError
+from transforms.notes import Notes, option
 
 
 def joined(parts: Sequence[Columns], notes: Notes, one_well: bool = False) -> Table:
     """The first file's depths, and the others' where it has none. Nearest samples are taken: none is made up."""
     first = parts[0].table
     well = next((part.table.well for part in parts if part.table.well), "")
-    for part in parts if not one_well else ():
-        try:
-            match_well(well, [part.table.well], part.table.name, notes)
-        except InputError:
-            raise part.error(
-                f"its well '{part.table.well}' is not '{well}'. If they are one, say so with --well"
-            ) from None
+    if not one_well:
+        _check_one_well(parts, well, notes)
     depths = [part.numbers("depth") for part in parts]
     grid = np.sort(depths[0][np.isfinite(depths[0])])
     for depth in depths[1:]:
-        grid = np.union1d(grid, depth[np.isfinite(depth) & (_nearest(depth, grid) < 0)])
+        grid = np.union1d(grid, depth[np.isfinite(depth) & (nearest_rows(depth, grid) < 0)])
     if depths[0][0] > depths[0][-1]:
         grid = grid[::-1]
     index = parts[0].reading("depth")
-    own = index.column.take(_nearest(grid, depths[0], exact=True))
+    own = index.column.take(nearest_rows(grid, depths[0], exact=True))
     values = np.where(np.isnan(own.values), np.round(grid / units.factor(index.unit, "length"), 5), own.values)
     cells = [cell or f"{value:.12g}" for cell, value in zip(own.text(), values.tolist(), strict=True)]
     columns = [replace(own, values=values, cells=cells, unit=index.unit, unit_problem=None)]
     for part, depth in zip(parts, depths, strict=True):
-        rows, earlier = _nearest(grid, depth), len(columns)
+        rows, earlier = nearest_rows(grid, depth), len(columns)
         for column in part.table.columns:
             if column is not part.reading("depth").column:
                 _add(columns, earlier, replace(column.take(rows), name=base_name(column)))
@@ -48,19 +43,13 @@ def joined(parts: Sequence[Columns], notes: Notes, one_well: bool = False) -> Ta
     return Table(name, first.format, told_apart(columns), lines, well, True, header=header, sources=sources)
 
 
-def _nearest(wanted: Vector, depth: Vector, exact: bool = False) -> Vector:
-    """The row of `depth` that stands for each wanted depth; −1 beyond its ends and inside its gaps."""
-    order = np.argsort(depth, kind="stable")[: np.isfinite(depth).sum()]
-    if not len(order):
-        return np.full(len(wanted), -1)
-    known = depth[order]
-    steps = np.diff(known)
-    usual = np.median(steps) if len(steps) else 0
-    reach = np.concatenate([[usual], np.where(is_gap(known), usual, steps), [usual]]) / 2 * (not exact) + 1e-6
-    after = np.searchsorted(known, wanted)
-    sides = np.clip([after - 1, after], 0, len(known) - 1)
-    distance = np.abs(known[sides] - wanted)
-    return np.where(distance.min(axis=0) <= reach[after], order[np.choose(distance.argmin(axis=0), sides)], -1)
+def _check_one_well(parts: Sequence[Columns], well: str, notes: Notes) -> None:
+    for part in parts:
+        try:
+            match_well(well, [part.table.well], part.table.name, notes)
+        except InputError:
+            problem = f"its well '{part.table.well}' is not '{well}'. If they are one, say so with "
+            raise part.error(problem, option("well"), code="another-well", well=well) from None
 
 
 def _add(columns: list[Column], earlier: int, column: Column) -> None:

@@ -6,14 +6,18 @@ from functools import cache
 
 import numpy as np
 
+from coretie.samples.beds import bed_values
 from coretie.samples.dataset import Dataset
 from coretie.samples.inputs import Roles, ZoneInputs
 from transforms.arrays import Vector, as_labels, distinct
 from transforms.chain.evaluation import Evaluation, Segment
+from transforms.chain.needs import Missing, nearest
 from transforms.chain.planning import Chain
-from transforms.chain.steps import Missing, Step
+from transforms.chain.steps import Step
 from transforms.errors import InputError, listing
+from transforms.notes import Remedy, assumed, warning
 from transforms.record import Transform
+from transforms.roles import role
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Plan:
         _check_choices(uses, choose or {})
         self._uses = uses
         self.is_computed = np.ones(len(dataset.table), dtype=bool)
-        self.roles.beds = cache(self._beds)
+        self.roles.beds = cache(lambda: bed_values(self))
         self.chains = {
             zone: Chain(ZoneInputs(self.roles, zone, self.zones), _in_zone(uses, zone), choose)
             for zone in dict.fromkeys(self.zones[dataset.is_data].tolist())
@@ -52,16 +56,11 @@ class Plan:
             for zone in dict.fromkeys(zones.tolist()):
                 self.segments.append((well, Segment(zone, self.chains[zone], rows[zones == zone])))
 
-    def _beds(self) -> dict[str, Vector]:
-        from coretie.samples.beds import bed_values
-
-        return bed_values(self)
-
     def _position(self, axis: str) -> Vector:
         try:
             step = Chain(ZoneInputs(self.roles, "", None)).step(axis)
         except Missing as missing:
-            raise self.dataset.columns.error(f"the tops are in {axis}, which needs {missing}") from None
+            raise self.dataset.columns.error(f"the tops are in {axis}, which needs ", missing) from None
         return Evaluation(np.arange(len(self.dataset.table))).column(step)
 
     def steps(self, name: str) -> dict[str, Step | Missing]:
@@ -78,7 +77,7 @@ class Plan:
         """A role or curve for every row, missing in zones that cannot give it. Raises Missing if none can."""
         steps = self.steps(name)
         if all(isinstance(step, Missing) for step in steps.values()):
-            raise min((step for step in steps.values() if isinstance(step, Missing)), key=lambda step: len(str(step)))
+            raise nearest(step for step in steps.values() if isinstance(step, Missing))
         values = np.full(len(self.dataset.table), np.nan)
         for _, segment in self.segments:
             if isinstance(step := steps[segment.zone], Step):
@@ -95,26 +94,29 @@ class Plan:
     def record(self, segment: Segment, last: Step) -> None:
         """Notes the assumptions and versions behind a step that was evaluated."""
         for step in dict.fromkeys(last.walk()):
-            self.notes.add(step.caveat, step.note if step.note.startswith("assumed") else "")
+            self.notes.add(*step.notes)
             if transform := step.transform:
-                own = [
-                    use
-                    for use in self._uses
-                    if use.transform is transform and use.zone.casefold() == segment.zone.casefold()
-                ]
-                use = own[0] if own else Use(transform)
+                own = (use for use in self._uses if use.zone.casefold() == segment.zone.casefold())
+                use = next((use for use in own if use.transform is transform), Use(transform))
                 self.used[use.zone, transform.fingerprint] = use
-                if step.classes and (Evaluation(segment.rows).column(step.classes) < 0).any():
-                    self.notes.add(f"{transform.ref} gives nothing where {transform.by} is missing or has no fit")
-                if step.labels is not None:
-                    groups = {name.casefold() for name in transform.groups}
-                    if absent := [
-                        name for name in distinct(step.labels[segment.rows]) if name.casefold() not in groups
-                    ]:
-                        self.notes.add(
-                            f"{transform.ref} has no fit for {transform.by} {listing(absent)}, so "
-                            "it gives nothing there"
-                        )
+                self._note_rows_without_a_group(step, transform, segment.rows)
+
+    def _note_rows_without_a_group(self, step: Step, transform: Transform, rows: Vector) -> None:
+        ref, by = transform.ref, transform.by
+        if step.classes and (Evaluation(rows).column(step.classes) < 0).any():
+            self.notes.add(warning("no-group", f"{ref} gives nothing where {by} is missing or has no fit", ref=ref))
+        if step.labels is not None:
+            groups = {name.casefold() for name in transform.groups}
+            if absent := [name for name in distinct(step.labels[rows]) if name.casefold() not in groups]:
+                text = f"{ref} has no fit for {by} {listing(absent)}, so it gives nothing there"
+                self.notes.add(warning("no-group", text, ref=ref, groups=absent))
+
+    def option(self, name: str) -> str:
+        """The first that any zone states, or else the default."""
+        stated = next(filter(None, (chain.inputs.option(name) for chain in self.chains.values())), None)
+        if not stated:
+            self.notes.add(assumed("default", f"{name} = {role(name).default}", role=name, value=role(name).default))
+        return str(stated or role(name).default)
 
     def unused(self) -> list[Transform]:
         fingerprints = {fingerprint for _, fingerprint in self.used}
@@ -126,7 +128,7 @@ class Plan:
             try:
                 return as_labels(self.values(name.casefold()))
             except Missing as missing:
-                raise self.dataset.columns.error(f"{name} needs {missing}") from None
+                raise self.dataset.columns.error(f"{name} needs ", missing) from None
         return found
 
 
@@ -139,4 +141,9 @@ def _in_zone(uses: Sequence[Use], zone: str) -> list[Transform]:
 def _check_choices(uses: Sequence[Use], choose: Mapping[str, str]) -> None:
     for name, ref in choose.items():
         if not any(name in use.transform.gives and ref in (use.transform.name, use.transform.ref) for use in uses):
-            raise InputError(f"--choose {name}={ref}: no transform in use by that name supplies {name}")
+            raise InputError(
+                Remedy("choose", name, ref),
+                f": no transform in use by that name supplies {name}",
+                code="unknown-choice",
+                given=ref,
+            )

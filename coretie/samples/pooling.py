@@ -13,7 +13,7 @@ from calibrate.fit.estimators import ESTIMATORS
 from calibrate.fit.fitters import fitted
 from calibrate.fit.fitting import FitOptions, choose_method
 from calibrate.prepare.samples import Samples
-from coretie.samples.columns import Notes, by_role
+from coretie.samples.columns import by_role
 from coretie.samples.dataset import Dataset
 from coretie.samples.exclusions import exclusion_steps
 from coretie.samples.gathering import Gathering, Preparation
@@ -23,12 +23,15 @@ from transforms import units as unit_table
 from transforms.arrays import plain
 from transforms.errors import InputError
 from transforms.kinds.model import Kind, Model
+from transforms.notes import Note, Notes, option, serious, setting, warning
 from transforms.record import Transform
 
 MOST_LISTED = 2000  # rows of a log that are left out; more are counted, not stored one by one
-_NO_FLUIDS = (
+_NO_FLUIDS = warning(
+    "no-fluids",
     "no fluid system is given, so in wells these pressures will be taken as the reservoir's. "
-    "For a laboratory's, give its fluids, as in --set fluids=air-brine"
+    "For a laboratory's, give its fluids, as in ",
+    setting("fluids", "air-brine"),
 )
 
 
@@ -42,22 +45,24 @@ class Gathered:
     samples: Samples
     options: FitOptions
     record: dict[str, Any]
-    notes: list[str]
+    notes: list[Note]
 
     def fitted(self) -> Transform:
         transform = fitted(self.kind, self.form, self.samples, self.options)
         samples, unlisted = self._without_the_bulk_of_a_log(transform)
         tension = self._tension(transform)
-        no_fluids = [_NO_FLUIDS] * (transform.has_pressure and math.isnan(tension))
+        notes = [*self.notes, *self._pooled_twice(transform)]
+        if transform.has_pressure and math.isnan(tension):
+            notes.append(_NO_FLUIDS)
         return replace(
             transform,
             **plain(self.record | {"options": {**transform.options, **self.record["options"], **unlisted}}),
             samples=samples,
-            warnings=[*self.notes, *self._pooled_twice(transform), *no_fluids, *transform.warnings],
+            notes=[*notes, *transform.notes],
             tension=tension,
         )
 
-    def _pooled_twice(self, transform: Transform) -> list[str]:
+    def _pooled_twice(self, transform: Transform) -> list[Note]:
         used = transform.used()
         if self.kind.nature.target_is_group or len(set(files := transform.sample_column("source")[used].tolist())) < 2:
             return []
@@ -69,14 +74,19 @@ class Gathered:
         # A few may be equal by chance.
         if twice <= max(2, len(rows) / 20):
             return []
-        return [f"{twice} samples stand in more than one file. Counted twice, they make the errors too small"]
+        text = f"{twice} samples stand in more than one file. Counted twice, they make the errors too small"
+        return [serious("pooled-twice", text, rows=twice)]
 
     def _tension(self, transform: Transform) -> float:
         if not self.kind.pressure or "tension" not in self.samples.values:
             return math.nan
         tensions = np.unique(self.samples.values["tension"][transform.used()])
         if len(tensions) > 1:
-            raise InputError("the samples are of different fluid systems. Bring them to one: --correct 'pc to FLUIDS'")
+            raise InputError(
+                "the samples are of different fluid systems. Bring them to one: ",
+                option("correct", "pc to FLUIDS"),
+                code="several-fluids",
+            )
         return float(tensions[0])
 
     def _without_the_bulk_of_a_log(self, transform: Transform) -> tuple[Mapping[str, list[Any]], dict[str, Any]]:
@@ -90,37 +100,43 @@ class Gathered:
 
 def gather(kind: Kind, sources: Sequence[Source], preparation: Preparation, options: FitOptions) -> Gathered:
     if not sources:
-        raise InputError("no data is given")
+        raise InputError("no data is given", code="no-data")
     named = by_role(sources[0].columns)
     form = kind.form_for(options.form, [*named, *(key for key in sources[0].settings if key in ("swirr", "rw"))])
     model = kind.model(form, sum(name.startswith("x") for name in named))
     notes, more_roles = Notes(), ESTIMATORS[choose_method(kind, options.method)].needs
     gatherings = [Gathering(kind, form, model, Dataset(source, notes), preparation) for source in sources]
     parts = [gathering.samples(options.by, more_roles) for gathering in gatherings]
-    inputs = {name: entry for gathering in reversed(gatherings) for name, entry in gathering.inputs.items()}
     if kind.many_predictors:
         options = replace(options, units=_in_one_unit(model, gatherings, parts, options.units))
-    files = [tuple(source.items()) for gathering in gatherings for source in gathering.dataset.sources]
-    own = [
-        (str(gathering.dataset.table.sources), tuple(gathering.dataset.wells), str(gathering.dataset.table.reading))
-        for gathering in gatherings
-        if gathering.dataset.table.sources
+    _check_each_file_once([gathering.dataset for gathering in gatherings])
+    return Gathered(kind, form, model, Samples.stack(parts), options, _record(gatherings, preparation), notes)
+
+
+def _check_each_file_once(datasets: Sequence[Dataset]) -> None:
+    files = [
+        (str(own.table.sources), tuple(own.wells), str(own.table.reading)) for own in datasets if own.table.sources
     ]
-    if len(set(own)) < len(own):
-        raise InputError("one file is given twice, which would count each of its samples twice")
-    used = {use.transform.fingerprint: use.transform.ref for g in gatherings for use in g.plan.used.values()}
-    steps = [text for gathering in gatherings for text in gathering.steps]
-    settings = _settings_used(gatherings)
-    record = {
+    if len(set(files)) < len(files):
+        raise InputError("one file is given twice, which would count each of its samples twice", code="given-twice")
+
+
+def _record(gatherings: Sequence[Gathering], preparation: Preparation) -> dict[str, Any]:
+    inputs = {name: entry for gathering in reversed(gatherings) for name, entry in gathering.inputs.items()}
+    files = [tuple(source.items()) for gathering in gatherings for source in gathering.dataset.sources]
+    used = {use.transform.fingerprint: use.transform.ref for own in gatherings for use in own.plan.used.values()}
+    steps = list(dict.fromkeys(step for gathering in gatherings for step in gathering.steps))
+    steps += exclusion_steps(preparation.exclude, [own.excluded for own in gatherings])
+    return {
         "inputs": dict(sorted(inputs.items())),
-        "preparation": [
-            *dict.fromkeys(steps),
-            *exclusion_steps(preparation.exclude, [own.excluded for own in gatherings]),
-        ],
+        "preparation": [step.text for step in steps],
         "sources": [dict(source) for source in dict.fromkeys(files)],
-        "options": {"where": list(preparation.where), "settings": settings, "use": list(used.values())},
+        "options": {
+            "where": list(preparation.where),
+            "settings": _settings_used(gatherings),
+            "use": list(used.values()),
+        },
     }
-    return Gathered(kind, form, model, Samples.stack(parts), options, record, notes)
 
 
 def _in_one_unit(
@@ -134,7 +150,7 @@ def _in_one_unit(
                 try:
                     part.values[name] = unit_table.convert(part.values[name], unit, chosen[name])
                 except InputError as error:
-                    raise gathering.dataset.columns.error(f"{gathering.inputs[name]['column']}: {error}") from None
+                    raise gathering.dataset.columns.error(f"{gathering.inputs[name]['column']}: ", error) from None
     return chosen
 
 

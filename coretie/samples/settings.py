@@ -9,6 +9,7 @@ from itertools import pairwise
 from coretie.samples.source import SettingValues
 from transforms import units
 from transforms.errors import InputError, unknown
+from transforms.notes import Note, assumed, option, setting
 from transforms.roles import Role, role
 
 STATED_UNITS = {"length": "depth_unit", "pressure": "pressure_unit"}  # settings that give a dimension's unit
@@ -20,7 +21,7 @@ class Setting:
     value: float = math.nan  # NaN for an option, and where only an error is given
     error: float = math.nan
     unit: str = ""
-    assumption: str = ""
+    assumption: Note | None = None
 
 
 class Settings:
@@ -30,11 +31,12 @@ class Settings:
         # Options first, since some of them give the others' units.
         parts = [(key.rpartition(":")[0].strip(), key.rpartition(":")[2].strip(), given[key]) for key in given]
         for zone, name, value in sorted(parts, key=lambda part: role(part[1]).dimension != "text"):
-            self.zones |= {zone.casefold(): zone} if zone else {}
+            if zone:
+                self.zones[zone.casefold()] = zone
             try:
                 self._entries[zone.casefold(), name] = self._parse(role(name), value)
             except InputError as error:
-                raise InputError(f"setting {name}: {error}") from None
+                raise InputError(f"setting {name}: ", error, role=name, zone=zone) from None
 
     def find(self, name: str, zone: str = "") -> tuple[str, Setting] | None:
         """The setting that holds in a zone, and the key under which it was given."""
@@ -53,33 +55,47 @@ class Settings:
 
     def _parse(self, entry: Role, value: object) -> Setting:
         typed = str(value).strip()
-        if entry.choices:
-            typed = {"yes": "true", "no": "false"}.get(typed.casefold(), typed.casefold())
-            if typed not in entry.choices:
-                raise unknown("choice", typed, entry.choices)
         if entry.dimension == "numbers":
-            numbers = [units.parse_quantity(word).value for word in re.findall(r"[^\s,;\[\]]+", typed)]
-            if not numbers or not all(low < high for low, high in pairwise([0, *numbers])):
-                raise InputError(f"'{typed}' is not a list of rising numbers, such as \"0.5 2 10\"")
-            return Setting(" ".join(f"{number:g}" for number in numbers))
+            return _rising_numbers(typed)
         if entry.dimension == "text":
-            for dimension in (dimension for dimension, name in STATED_UNITS.items() if name == entry.name):
-                units.factor(typed, dimension)
-            return Setting(typed)
+            return _word(entry, typed)
         quantity = units.parse_quantity(typed)
         if entry.dimension == "any":
             return Setting(typed, quantity.value, quantity.error, quantity.unit)
-        unit, assumption = quantity.unit or self.stated_unit(entry.dimension), ""
+        unit, assumption = quantity.unit or self.stated_unit(entry.dimension), None
         if not unit and entry.dimension not in ("number", "fraction"):
             if not units.DIMENSIONS[entry.dimension].usual:
-                raise InputError(f"{typed} needs a unit, as in {entry.name}={typed}{entry.unit}")
-            assumption = f"assumed that {entry.name} = {typed} is in {entry.unit}"
+                remedy = setting(entry.name, typed + entry.unit)
+                raise InputError(f"{typed} needs a unit, as in ", remedy, code="no-unit", given=typed)
+            what = f"that {entry.name} = {typed} is in {entry.unit}"
+            assumption = assumed("usual-unit", what, role=entry.name, unit=entry.unit)
         unit = unit or entry.unit
         number = units.to_standard(quantity.value, unit, entry.dimension)
         if number < entry.low or number > entry.high:
             hint = f". Write a percentage as {typed}%" if entry.dimension == "fraction" and not quantity.unit else ""
-            raise InputError(f"{typed} is impossible: {possible_range(entry)}{hint}")
+            raise InputError(
+                f"{typed} is impossible: {possible_range(entry)}{hint}", code="impossible-value", given=typed
+            )
         return Setting(typed, number, quantity.error * units.factor(unit, entry.dimension), unit, assumption)
+
+
+def _word(entry: Role, typed: str) -> Setting:
+    if entry.choices:
+        typed = {"yes": "true", "no": "false"}.get(typed.casefold(), typed.casefold())
+        if typed not in entry.choices:
+            raise unknown("choice", typed, entry.choices)
+    for dimension, name in STATED_UNITS.items():
+        if name == entry.name:
+            units.factor(typed, dimension)
+    return Setting(typed)
+
+
+def _rising_numbers(typed: str) -> Setting:
+    numbers = [units.parse_quantity(word).value for word in re.findall(r"[^\s,;\[\]]+", typed)]
+    if not numbers or not all(low < high for low, high in pairwise([0, *numbers])):
+        problem = f"'{typed}' is not a list of rising numbers, such as \"0.5 2 10\""
+        raise InputError(problem, code="impossible-value", given=typed)
+    return Setting(" ".join(f"{number:g}" for number in numbers))
 
 
 def possible_range(entry: Role) -> str:
@@ -92,7 +108,9 @@ def length(typed: str | float, what: str) -> float:
     """A shift or a window in metres. It must state its unit, unless it is 0."""
     quantity = units.parse_quantity(typed)
     if math.isnan(quantity.value) or (quantity.value and not quantity.unit):
-        raise InputError(f"{what} needs a value and a unit, as in {typed}m or {typed}ft")
+        raise InputError(
+            f"{what} needs a value and a unit, as in {typed}m or {typed}ft", code="no-unit", given=str(typed)
+        )
     return quantity.value * units.factor(quantity.unit or "m", "length")
 
 
@@ -100,6 +118,12 @@ def check_zones(named: Collection[str], known: Collection[str]) -> None:
     """A misspelt zone would silently get the common settings."""
     for zone in named:
         if not known:
-            raise InputError(f"the zone '{zone}' is named, but there are no zones. Give --tops, or a zone column")
+            raise InputError(
+                f"the zone '{zone}' is named, but there are no zones. Give ",
+                option("tops"),
+                ", or a zone column",
+                code="no-zones",
+                given=zone,
+            )
         if zone.casefold() not in {name.casefold() for name in known}:
             raise unknown("zone", zone, known)

@@ -1,22 +1,27 @@
 """Moves a table's core runs to log depth, by the user's shifts and by matching."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from itertools import pairwise
 
 import numpy as np
 
-from calibrate.prepare.depth_shifts import MOST_OVERLAP, WINDOW, Log, Run, match_runs, overlap
+from calibrate.prepare.depth_shifts import MOST_OVERLAP, Log, Run, match_runs, overlap
 from coretie.files.naming import usual_role
 from coretie.files.table import base_name
+from coretie.samples.columns import Columns
 from coretie.samples.settings import length
+from coretie.samples.source import Source
 from coretie.samples.well_names import filled_down
+from transforms import history
 from transforms.arrays import Vector, distinct, texts
 from transforms.errors import InputError, unknown
+from transforms.notes import Note, column, option, warning
 from transforms.record import ALL
 from transforms.roles import role
 
-if TYPE_CHECKING:
-    from coretie.samples.dataset import Dataset
+Wells = Mapping[str, Vector]  # each one's rows
+Logs = Mapping[str, tuple[Columns, Vector]]  # each well's curves, and their depth
 
 # Which way each log goes as porosity and permeability rise.
 _SIGNS = {"rhob": -1, "gr": -1, "vsh": -1, "phi": 1, "phid": 1, "nphi": 1, "nmr": 1, "dt": 1, "k": 1}
@@ -36,73 +41,72 @@ class Matching:
     log_name: str
 
 
-def match_wells(core: "Dataset", window: float = WINDOW) -> list[Matching]:
-    source, depth = core.source, core.columns.numbers("depth")
-    labels = core.columns.labels("core")
+def match_wells(source: Source, core: Columns, wells: Wells, logs: Logs, window: float) -> list[Matching]:
+    depth, labels = core.numbers("depth"), core.labels("core")
     if labels is None and source.match:
-        core.notes.add(
-            f"{core.table.name}: no column names the core runs, so all plugs move as one; see --col core=COLUMN"
+        core.note(
+            warning("no-core-runs", "no column names the core runs, so all plugs move as one; see ", column("core"))
         )
     labels = texts(ALL, len(depth)) if labels is None else filled_down(labels)
-    manual = _manual(core, distinct(labels[core.is_data]))
-    if source.match and not core.logs:
-        raise InputError(f"matching against {source.match} needs the well's logs; give --logs FILE")
+    manual = _manual(source, core, wells, labels)
+    if source.match and not logs:
+        problem = f"matching against {source.match} needs the well's logs; give "
+        raise InputError(problem, option("logs", "FILE"), code="no-logs")
     found = []
-    for well, rows in core.wells.items():
-        log, log_name, log_role = (
-            _log(core.logs[well], source.match) if source.match and well in core.logs else (None, "", "")
-        )
-        measured, name = _measured(core, log_role) if log else (depth * np.nan, "")
-        if log and name == "gr":
-            log = replace(log, sign=1)
+    for well, rows in wells.items():
+        log, log_name, measured, name = None, "", depth * np.nan, ""
+        if source.match and well in logs:
+            log, log_name, log_role = _log(*logs[well], source.match)
+            measured, name = _measured(core, log_role)
+            if name == "gr":
+                log = replace(log, sign=1)
         runs = match_runs(labels[rows], depth[rows], measured[rows], log, manual, window)
         found.append(Matching(well, runs, labels[rows], depth[rows], measured[rows], name, log, log_name))
-        core.notes.add(*_warnings(found[-1]))
+        core.notes.add(*(note.within(f"{well}: ", well=well) if well else note for note in _notes(runs)))
     return found
 
 
-def row_shifts(core: "Dataset") -> Vector:
-    shifts = np.zeros(len(core.table))
-    for matching in core.matchings:
+def row_shifts(matchings: Sequence[Matching], wells: Wells, count: int) -> Vector:
+    shifts = np.zeros(count)
+    for matching in matchings:
         by_run = {run.core: run.shift for run in matching.runs}
-        shifts[core.wells[matching.well]] = [by_run.get(label, 0.0) for label in matching.labels.tolist()]
+        shifts[wells[matching.well]] = [by_run.get(label, 0.0) for label in matching.labels.tolist()]
     return shifts
 
 
-def _manual(core: "Dataset", runs: list[str]) -> dict[str, float]:
-    given = {
-        str(name).casefold(): length(typed, f"the shift of core {name}") for name, typed in core.source.shifts.items()
-    }
-    if given and len(core.wells) > 1:
-        raise core.columns.error("it holds several wells, and shifts are those of one; choose it with --well")
+def _manual(source: Source, core: Columns, wells: Wells, labels: Vector) -> dict[str, float]:
+    given = {str(name).casefold(): length(typed, f"the shift of core {name}") for name, typed in source.shifts.items()}
+    if given and len(wells) > 1:
+        problem = "it holds several wells, and shifts are those of one; choose it with "
+        raise core.error(problem, option("well"), code="several-wells")
+    runs = list(dict.fromkeys(run for rows in wells.values() for run in distinct(labels[rows])))
     for name in given.keys() - {ALL, *map(str.casefold, runs)}:
-        raise core.columns.error(unknown("core run", name, dict.fromkeys([*runs, ALL])))
+        raise core.error(unknown("core run", name, dict.fromkeys([*runs, ALL])))
     return {run: shift for run in runs if (shift := given.get(run.casefold(), given.get(ALL))) is not None}
 
 
-def _log(logs: "Dataset", spec: str) -> tuple[Log, str, str]:
-    column = logs.columns.find("x", spec.removeprefix("log."))[0]
-    if column.problem:
-        raise logs.columns.error(f"{column.name} cannot be matched against: {column.problem}")
-    named = (name for name, own in logs.columns.named.items() if own.partition(":")[0] == column.name)
-    name = next(named, None) or usual_role(base_name(column)) or ""
-    values = column.values
+def _log(logs: Columns, depth: Vector, spec: str) -> tuple[Log, str, str]:
+    """The curve, its label, and its role."""
+    spec = spec.removeprefix("log.")
+    curve = logs.find("x", spec)[0]
+    if curve.problem:
+        raise logs.error(f"{curve.name} cannot be matched against: ", curve.problem)
+    named = (name for name, own in logs.named.items() if own.partition(":")[0] == curve.name)
+    name = next(named, None) or usual_role(base_name(curve)) or ""
+    values, unit = curve.values, curve.unit
     if name in _SIGNS:
-        values = logs.columns.reading(name, logs.columns.named.get(name) or spec.removeprefix("log.")).values
-    values = _in_decades(values) if name in ("k", "rt") else values
-    unit = role(name).unit if name in _SIGNS else column.unit
-    return (
-        Log(logs.depth, values, _SIGNS.get(name, 0)),
-        f"{'log ' * (name in ('k', 'rt'))}{column.name} ({unit or '-'})",
-        name,
-    )
+        values, unit = logs.reading(name, logs.named.get(name) or spec).values, role(name).unit
+    label = f"{curve.name} ({unit or '-'})"
+    if name in ("k", "rt"):
+        values, label = _in_decades(values), f"log {label}"
+    return Log(depth, values, _SIGNS.get(name, 0)), label, name
 
 
-def _measured(core: "Dataset", log_role: str) -> tuple[Vector, str]:
+def _measured(core: Columns, log_role: str) -> tuple[Vector, str]:
     """Core gamma for a gamma log and permeability for a permeability log, where there is any; else porosity."""
-    options = [log_role] * (log_role in ("gr", "k")) + ["phi", "k"]
-    columns = core.columns.own_only()
-    name = next((option for option in options if columns.has(option)), "phi")
+    options = [log_role, "phi", "k"] if log_role in ("gr", "k") else ["phi", "k"]
+    columns = core.own_only()
+    name = next((own for own in options if columns.has(own)), "phi")
     values = columns.numbers(name)
     return _in_decades(values) if name == "k" else values, name
 
@@ -111,24 +115,22 @@ def _in_decades(values: Vector) -> Vector:
     return np.asarray(np.log10(np.where(values > 0, values, np.nan)))
 
 
-def _warnings(matching: Matching) -> list[str]:
-    where = f"{matching.well}: " if matching.well else ""
-    warnings = [
-        f"{where}core {run.core} is left where it is: {run.reason}" for run in matching.runs if not run.accepted
-    ]
-    for upper, lower in zip(matching.runs, matching.runs[1:], strict=False):
+def _notes(runs: Sequence[Run]) -> Iterator[Note]:
+    for run in runs:
+        if not run.accepted:
+            yield warning("not-shifted", f"core {run.core} is left where it is: {run.reason}", run=run.core)
+    for upper, lower in pairwise(runs):
         if (depth := overlap(upper, lower)) > MOST_OVERLAP:
-            warnings.append(f"{where}after shifting, cores {upper.core} and {lower.core} overlap by {depth:.1f} m")
-    return warnings
+            text = f"after shifting, cores {upper.core} and {lower.core} overlap by {depth:.1f} m"
+            yield warning("runs-overlap", text, runs=[upper.core, lower.core], overlap=depth)
 
 
-def recorded(matching: Matching) -> list[str]:
+def recorded(matching: Matching) -> Iterator[history.Entry]:
     """The steps as a version records them."""
-    where = f"{matching.well} " if matching.well else ""
-    return [
-        f"{where}core {run.core} shifted by {run.shift:+.2f} m, "
-        + (run.reason if run.manual else f"matched against {matching.log_name}")
-        if run.accepted
-        else f"{where}core {run.core} not shifted: {run.reason}"
-        for run in matching.runs
-    ]
+    well = f"{matching.well} " if matching.well else ""
+    for run in matching.runs:
+        if run.accepted:
+            how = run.reason if run.manual else f"matched against {matching.log_name}"
+            yield history.step(history.SHIFTED, well=well, run=run.core, shift=f"{run.shift:+.2f}", how=how)
+        else:
+            yield history.step(history.NOT_SHIFTED, well=well, run=run.core, why=run.reason)

@@ -55,7 +55,9 @@ class Source:
 
 
 def as_list(data: Any) -> list[Any]:
-    return [] if data is None else list(data) if isinstance(data, list | tuple) else [data]
+    if data is None:
+        return []
+    return list(data) if isinstance(data, list | tuple) else [data]
 
 
 def as_source(data: Data, columns: ColumnNames | None = None, settings: SettingValues | None = None) -> Source:

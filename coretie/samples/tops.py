@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from calibrate.prepare.datums import downwards
 from coretie.samples.columns import Columns
-from coretie.samples.datums import downwards
 from coretie.samples.well_names import rows_of_well
 from transforms.arrays import Vector, distinct, texts
 from transforms.errors import InputError
+from transforms.notes import warning
 
 _PICK = re.compile(r"(?i)(?:(top|base)[ _]+)?(.+?)(?:[ _]+(top|base))?")
 
@@ -53,12 +54,14 @@ class Tops:
         rows = rows[(self.names[rows] != "") | np.isfinite(tops[rows])]
         for row in rows:
             if np.isnan(tops[row]) and (cell := columns.find(self.axis)[0].text()[row]):
-                raise columns.error(f"line {lines[row]}: the top '{cell}' is not a number")
+                raise columns.error(f"line {lines[row]}: the top '{cell}' is not a number", code="bad-pick")
             if bases[row] < tops[row]:
-                raise columns.error(f"line {lines[row]}: the base of {self.names[row]} lies above its top")
+                raise columns.error(
+                    f"line {lines[row]}: the base of {self.names[row]} lies above its top", code="bad-pick"
+                )
             if np.isnan(tops[row]):
-                columns.notes.add(
-                    f"{columns.table.name}: {self.names[row]} has no depth on line {lines[row]}, so no zone"
+                columns.note(
+                    warning("pick-without-depth", f"{self.names[row]} has no depth on line {lines[row]}, so no zone")
                 )
         position = position_of(self.axis)
         zones = texts("", len(position))

@@ -5,9 +5,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from coretie.samples.columns import Columns, Notes
+from coretie.samples.columns import Columns
 from transforms.arrays import Vector, distinct, relabelled
 from transforms.errors import InputError, listing
+from transforms.notes import Notes, assumption, option
 
 _PREFIXES = ("no", "well")
 
@@ -23,7 +24,9 @@ def well_key(name: str) -> tuple[str, ...]:
 def one_spelling(labels: Vector, notes: Notes) -> Vector:
     first: dict[tuple[str, ...], str] = {}
     spelling = {"": ""} | {name: first.setdefault(well_key(name), name) for name in distinct(labels)}
-    notes.add(*(f"'{name}' is taken as the well '{kept}'" for name, kept in spelling.items() if name != kept))
+    for name, kept in spelling.items():
+        if name != kept:
+            notes.add(assumption("well-spelling", f"'{name}' is taken as the well '{kept}'", well=kept))
     return relabelled(labels.tolist(), spelling)
 
 
@@ -34,9 +37,17 @@ def match_well(well: str, known: Collection[str], where: str, notes: Notes) -> s
     found = next((name for name in known if well and well_key(name) == well_key(well)), None)
     if found is None:
         wanted = f"no well '{well}'" if well else "several wells, and the data names none"
-        raise InputError(f"{where} has {wanted}; it has {listing(known)}. Give the well's name with --well")
+        raise InputError(
+            f"{where} has {wanted}; it has {listing(known)}. Give the well's name with ",
+            option("well"),
+            code="unknown-well",
+            file=where,
+            well=well,
+        )
     if found != well:
-        notes.add(f"'{found}' in {where} is taken as the well '{well}'")
+        notes.add(
+            assumption("well-spelling", f"'{found}' in {where} is taken as the well '{well}'", file=where, well=well)
+        )
     return found
 
 

@@ -4,7 +4,6 @@ import errno
 import hashlib
 import json
 import mimetypes
-import re
 import threading
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
@@ -21,11 +20,12 @@ from starlette.staticfiles import StaticFiles
 
 from calibrate.versions.store import Store
 from coretie.service import data_routes, job_routes, version_routes
-from coretie.service.context import Context, answer
+from coretie.service.context import Context, answer, refusal
 from coretie.service.guard import Access, Guard
 from coretie.service.jobs import Jobs
 from coretie.service.uploads import Uploads
 from transforms.errors import InputError
+from transforms.notes import Note
 from transforms.version import VERSION
 
 STATIC = Path(__file__).with_name("static")
@@ -85,14 +85,13 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         message = first["msg"].removeprefix("Value error, ")
-        place = [str(part) for part in first["loc"][1:]] + re.findall(r"^unknown key '(.*?)'", message)
+        place = [str(part) for part in first["loc"][1:]]
+        if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
+            place.append(cause.note.facts["given"])
         return answer({"error": message, "field": ".".join(place) or "body"}, 422)
-    message = request.app.state.context.without_paths(str(error))
-    entries = _leaves({**request.path_params, **getattr(request.state, "body", {})}, "")
-    found = [
-        (rank, place) for place, texts in entries for text in texts if (rank := _mention(text, message)) is not None
-    ]
-    return answer({"error": message, "field": min(found)[1] if found else "body"}, 422)
+    assert isinstance(error, InputError)
+    field = _field_at_fault({**request.path_params, **getattr(request.state, "body", {})}, error.note)
+    return answer(refusal(error.note, request.app.state.context.without_paths) | {"field": field}, 422)
 
 
 def _leaves(value: Any, place: str) -> Iterator[tuple[str, tuple[str, str]]]:
@@ -104,9 +103,11 @@ def _leaves(value: Any, place: str) -> Iterator[tuple[str, tuple[str, str]]]:
         yield place, (str(value), place.rpartition(".")[2])
 
 
-def _mention(text: str, message: str) -> tuple[bool, int] | None:
-    """The operations' messages quote what is wrong; failing that, they start with it."""
-    if f"'{text}'" in message:
-        return False, message.index(f"'{text}'")
-    found = len(text) > 1 and re.search(rf"(?<![\w-]){re.escape(text[:200])}(?![\w-])", message)
-    return (True, found.start()) if found else None
+def _field_at_fault(request: dict[str, Any], error: Note) -> str:
+    """The first whose value or key is what the error is about."""
+    leaves = list(_leaves(request, ""))
+    for fact in ("given", "role", "ref", "well", "file"):
+        for place, words in leaves:
+            if fact in error.facts and str(error.facts[fact]) in words:
+                return place
+    return "body"

@@ -1,6 +1,7 @@
 """What the routes share."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -10,8 +11,11 @@ from starlette.responses import Response
 from calibrate.versions.store import Store
 from coretie.project.loading import Sources
 from coretie.project.schema import Project
+from coretie.project.wording import as_project_key
 from coretie.service.jobs import Jobs
 from coretie.service.uploads import Uploads
+from transforms.arrays import plain
+from transforms.notes import Note
 
 
 @dataclass(frozen=True)
@@ -41,3 +45,17 @@ Shared = Annotated[Context, Depends(_context)]
 def answer(data: Any, status: int = 200) -> Response:
     """Plain data goes out as it is, since FastAPI's own encoding walks every sample."""
     return Response(json.dumps(data, allow_nan=False, separators=(",", ":")), status, media_type="application/json")
+
+
+def refusal(error: Note, without_paths: Callable[[str], str] = str) -> dict[str, Any]:
+    """An error in the terms of a request's keys."""
+
+    def cleaned(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: cleaned(inner) for key, inner in value.items()}
+        if isinstance(value, list):
+            return [cleaned(inner) for inner in value]
+        return without_paths(value) if isinstance(value, str) else value
+
+    note = cleaned(plain(error.to_dict(as_project_key)))
+    return {"error": note["text"], "notes": [note]}

@@ -38,7 +38,7 @@ async def upload(name: str, request: Request, shared: Shared) -> Response:
 
 @router.get("/files")
 def files(shared: Shared) -> Response:
-    return answer({"files": shared.uploads.names()})
+    return answer({"files": shared.uploads.names(), "notes": []})
 
 
 @router.post("/inspect")
@@ -51,7 +51,11 @@ def match(body: MatchRequest, shared: Shared, view: bool = False) -> Response:
     """With `view`, also the log and the plugs."""
     cores = [core for core in shared.sources(body.project).core(body.well) if core.match or core.shifts]
     if len(cores) != 1:
-        raise InputError(f"one core file of '{body.well}' must have a match or shifts, and {len(cores)} have")
+        raise InputError(
+            f"one core file of '{body.well}' must have a match or shifts, and {len(cores)} have",
+            code="no-core",
+            given=body.well,
+        )
     dataset = Dataset(cores[0])
     found = Matched(dataset.matchings, dataset.notes, dataset.depth_unit).to_dict()
     return answer(
@@ -61,12 +65,12 @@ def match(body: MatchRequest, shared: Shared, view: bool = False) -> Response:
 
 @router.get("/kinds")
 def kinds() -> Response:
-    return answer({"kinds": list(map(described, KINDS.values()))})
+    return answer({"kinds": list(map(described, KINDS.values())), "notes": []})
 
 
 @router.get("/roles")
 def roles() -> Response:
-    return answer(described_roles())
+    return answer(described_roles() | {"notes": []})
 
 
 @router.post("/example")

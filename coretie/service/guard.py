@@ -47,10 +47,11 @@ class Access:
     def __post_init__(self) -> None:
         if not self.token and (self.other_names or not _is_loopback(self.host)):
             raise InputError(
-                "other machines could reach this address, so it needs a token: set CORETIE_TOKEN, or give --token"
+                "other machines could reach this address, so it needs a token: set CORETIE_TOKEN, or give --token",
+                code="no-token",
             )
         if self.token and (len(self.token) < SHORTEST_TOKEN or not self.token.isascii()):
-            raise InputError(f"a token needs at least {SHORTEST_TOKEN} characters, in ASCII")
+            raise InputError(f"a token needs at least {SHORTEST_TOKEN} characters, in ASCII", code="no-token")
 
     def knows(self, host: str) -> bool:
         """A web page can point its own name at this machine, so only the machine's names are answered."""

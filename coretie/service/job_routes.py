@@ -16,6 +16,7 @@ from coretie.present.page import write_page
 from coretie.present.wells import applied_blocks
 from coretie.project.entries import apply_to_wells, calibrate, compare_in_wells
 from coretie.project.schema import Apply
+from coretie.project.wording import as_project_key
 from coretie.service.bodies import ApplyRequest, CompareRequest, RankRequest
 from coretie.service.context import Shared, answer
 from coretie.service.jobs import Job
@@ -38,17 +39,17 @@ def apply(body: ApplyRequest, shared: Shared) -> Response:
         *(sources.loose(entry, body) for entry in body.files),
         *body.project.wells,
     ]:
-        raise InputError("'files' or 'wells' must name something to apply it to")
+        raise InputError("'files' or 'wells' must name something to apply it to", code="no-data")
 
     def work(job: Job) -> None:
         applied = apply_to_wells(
             body, sources, shared.store, job.folder, lambda text: job.report(shared.without_paths(text)), jobs=1
         )
         if not applied.files:
-            raise InputError(next(iter(applied.failures.values())))
+            raise InputError(next(iter(applied.errors.values())))
         files = [replace(result, path=result.path and Path(result.path.name), table=None) for result in applied.files]
         applied = replace(
-            applied, files=files, failures={Path(name).name: cause for name, cause in applied.failures.items()}
+            applied, files=files, errors={Path(name).name: error for name, error in applied.errors.items()}
         )
         job.result, job.title, job.blocks = (
             applied.to_dict(),
@@ -105,7 +106,7 @@ def download(job: str, name: str, shared: Shared) -> Response:
     if name not in (found := shared.jobs.get(job)).files:
         raise HTTPException(404, "the job has no file of this name")
     if name == "report.html" and not (found.folder / name).exists():
-        write_page(found.folder / name, found.title, found.blocks)
+        write_page(found.folder / name, found.title, found.blocks, as_project_key)
     return FileResponse(found.folder / name, filename=name, media_type="application/octet-stream")
 
 

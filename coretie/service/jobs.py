@@ -15,6 +15,8 @@ from starlette.exceptions import HTTPException
 
 from coretie.batch.tracks import Tracks
 from coretie.present.blocks import Block
+from coretie.project.wording import as_project_key
+from transforms.arrays import plain
 from transforms.chain.evaluation import CHECKPOINT
 from transforms.errors import InputError
 
@@ -33,6 +35,7 @@ class Job:
     state: str = "waiting"  # running, done, failed or cancelled
     progress: str = ""
     error: str | None = None
+    notes: list[dict[str, Any]] = field(default_factory=list)  # the error as a record
     result: dict[str, Any] | None = None
     title: str = ""
     blocks: list[Block] = field(default_factory=list)
@@ -58,7 +61,7 @@ class Job:
         self.check()
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("id", "state", "progress", "error", "result", "files")}
+        return {key: getattr(self, key) for key in ("id", "state", "progress", "error", "notes", "result", "files")}
 
 
 class Jobs:
@@ -102,12 +105,9 @@ def _run(job: Job, work: Callable[[Job], None]) -> None:
         job.state = "done"
     except Cancelled:
         job.result, job.state = None, "cancelled"
+    except InputError as error:
+        job.notes = [plain(error.note.to_dict(as_project_key))]
+        job.error, job.state = job.notes[0]["text"], "failed"
     except Exception as error:
-        if not isinstance(error, InputError):
-            logging.getLogger(__name__).exception("job %s failed", job.id)
-        job.error = (
-            str(error)
-            if isinstance(error, InputError)
-            else f"an internal error ({type(error).__name__}); see the server's output"
-        )
-        job.state = "failed"
+        logging.getLogger(__name__).exception("job %s failed", job.id)
+        job.error, job.state = f"an internal error ({type(error).__name__}); see the server's output", "failed"

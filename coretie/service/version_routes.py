@@ -11,6 +11,7 @@ from calibrate.versions.exchange import packed
 from coretie.present.fits import transform_blocks
 from coretie.project.entries import calibrate
 from coretie.project.schema import Project, Published
+from coretie.project.wording import as_project_key
 from coretie.service.bodies import FitRequest, LabelRequest
 from coretie.service.context import Context, Shared, answer
 from coretie.service.reopening import reopened
@@ -40,7 +41,7 @@ def _stored(shared: Context, ref: str) -> Transform:
     except Damaged:
         raise
     except InputError as error:
-        raise HTTPException(404, shared.without_paths(str(error))) from None
+        raise HTTPException(404, shared.without_paths(error.note.worded(as_project_key))) from None
 
 
 @router.post("/fit")
@@ -56,7 +57,7 @@ def define(body: Published, shared: Shared) -> Response:
 
 @router.get("/transforms")
 def transforms(shared: Shared) -> Response:
-    return answer({"transforms": shared.store.catalogue()})
+    return answer({"transforms": shared.store.catalogue(), "notes": []})
 
 
 @router.get("/transforms/{ref}")
@@ -80,7 +81,7 @@ def history(ref: str, shared: Shared) -> Response:
 @router.put("/transforms/{name}/labels/{label}")
 def label(name: str, label: str, body: LabelRequest, shared: Shared) -> Response:
     transform = shared.store.label(_stored(shared, f"{name}@{body.version}").ref, label)
-    return answer({"name": transform.name, "version": transform.version, "label": label})
+    return answer({"name": transform.name, "version": transform.version, "label": label, "notes": []})
 
 
 @router.get("/transforms/{ref}/export")

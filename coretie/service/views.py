@@ -12,12 +12,13 @@ from coretie.batch.tracks import Tracks
 from coretie.plots.fit_axes import FitAxes, ShownAxis
 from coretie.plots.logs import Line, layout
 from coretie.plots.style import image_bytes
-from coretie.present.blocks import Block, Grid, Picture
+from coretie.present.blocks import Block, Doubts, Grid, Hint, Picture, Warnings
 from coretie.samples.shifting import Matching
 from transforms import history, units
 from transforms.arrays import Vector, plain, texts
 from transforms.equations import capillary
 from transforms.kinds import natures
+from transforms.notes import listed, texts_of
 from transforms.record import Transform
 
 MOST_BINS = 700  # of a log; each gives its lowest and highest reading, so that no spike is lost
@@ -25,16 +26,18 @@ MOST_PLUG_LINES = 200
 
 
 def blocks_view(blocks: Iterable[Block], pictures: bool = False) -> list[dict[str, Any]]:
-    found = []
-    for block in blocks:
-        if not isinstance(block, Picture):
-            numeric = [block.is_numeric(place) for place in range(len(block.header))] if isinstance(block, Grid) else []
-            found.append({"type": type(block).__name__, **vars(block), "numeric": numeric})
-        elif pictures:
-            found.append(
-                {"type": "Picture", "caption": block.caption, "png": base64.b64encode(image_bytes(block.draw)).decode()}
-            )
-    return found
+    return [_block_view(block) for block in blocks if pictures or not isinstance(block, Picture)]
+
+
+def _block_view(block: Block) -> dict[str, Any]:
+    if isinstance(block, Picture):
+        return {"type": "Picture", "caption": block.caption, "png": base64.b64encode(image_bytes(block.draw)).decode()}
+    if isinstance(block, Hint):
+        return {"type": "Text", "text": block.note.text, "is_lead": False, "numeric": [], "note": block.note.to_dict()}
+    if isinstance(block, Warnings | Doubts):
+        return {"type": "Warnings", "texts": texts_of(block.notes), "notes": plain(listed(block.notes)), "numeric": []}
+    numeric = [block.is_numeric(place) for place in range(len(block.header))] if isinstance(block, Grid) else []
+    return {"type": type(block).__name__, **vars(block), "numeric": numeric}
 
 
 def _short(values: Vector) -> list[float | None]:

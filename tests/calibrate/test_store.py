@@ -38,7 +38,7 @@ def test_a_version_holds_its_samples_and_sources(two_versions):
 
 def test_without_a_name_nothing_is_stored(cli, published):
     assert cli.json("fit archie-m", published / "galindo_table2.csv")["version"] is None
-    assert cli.json("list") == {"transforms": []} and not list(Path().iterdir())
+    assert cli.json("list") == {"transforms": [], "notes": []} and not list(Path().iterdir())
 
 
 def test_a_label_moves_and_keeps_its_history(cli, two_versions):

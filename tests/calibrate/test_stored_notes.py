@@ -49,12 +49,12 @@ def test_show_gives_the_notes_of_the_fit(cli, write):
     notes = cli.json("fit perm-porosity", plugs, "--name k")["notes"]
     assert cli.json("show k")["notes"] == notes
     (below,) = (note for note in notes if note["code"] == "below-detection")
-    assert below["remedies"] == [{"option": "method", "key": "", "value": "censored"}]
+    assert below["remedies"] == [{"option": "method", "key": "", "value": "censored", "text": "--method censored"}]
 
 
 def test_texts_alone_need_no_table_and_no_key():
     Store().save(TEXTS_ONLY, "c")
-    assert not query("PRAGMA table_info(notes)") and "notes" not in exported()
+    assert not query("PRAGMA table_info(notes)") and "version_notes" not in exported()
     assert [(note.code, note.text) for note in Store().get("c").notes] == [(TEXT_ONLY, own.text) for own in NOTES]
 
 
@@ -68,7 +68,7 @@ def test_a_version_without_notes_gains_them_once():
 @pytest.mark.parametrize("name", [None, "renamed"])
 def test_export_and_import_carry_them(name):
     Store().save(NOTED, "c")
-    assert list(exported()["notes"]) == ["c@1"]
+    assert list(exported()["version_notes"]) == ["c@1"]
     unpack(Parcel.from_dict(exported()), Store("other.db"), name)
     assert told(Store("other.db").get(name or "c")) == told(NOTED)
 
@@ -77,7 +77,7 @@ def test_export_and_import_carry_them(name):
 def test_an_export_with_invalid_notes_is_refused(notes):
     Store().save(NOTED, "c")
     with pytest.raises(InputError, match="notes of c@1 are not valid"):
-        Parcel.from_dict(exported() | {"notes": {"c@1": notes}})
+        Parcel.from_dict(exported() | {"version_notes": {"c@1": notes}})
 
 
 @pytest.mark.parametrize(

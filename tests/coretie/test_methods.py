@@ -34,7 +34,7 @@ def test_rw_is_brought_to_formation_temperature():
     settings = {"rw": 0.07, "rw_temperature": "293.15K", "m": 2, "n": 2}
     row = one(settings, rt=10.0, phi=0.2, **{"temp (degC)": 115.0})
     assert pytest.approx((0.07 * 74.77 / 245.77, 0.07 * 74.77 / 245.77 / 0.4)) == (row.RW_CALC, row.SW_ARCHIE**2)
-    with pytest.raises(InputError, match="needs temperature"):
+    with pytest.raises(InputError, match="'temperature': 'COLUMN'"):
         one(settings, rt=10.0, phi=0.2)
 
 

@@ -112,9 +112,8 @@ class Evaluation:
             return np.zeros((1, 1), dtype=int)
         index = {name.casefold(): code for code, name in enumerate(transform.groups)}
         labels = step.labels[self.rows].tolist()
-        return relabelled(labels, {label: index.get(label.casefold(), -1) for label in set(labels)}).astype(int)[
-            :, None
-        ]
+        codes = {label: index.get(label.casefold(), -1) for label in set(labels)}
+        return relabelled(labels, codes).astype(int)[:, None]
 
     def _by_row(self, by_group: Vector, codes: Vector) -> Vector:
         return by_row(by_group.astype(self.dtype), codes)

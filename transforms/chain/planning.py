@@ -11,13 +11,15 @@ import numpy as np
 
 from transforms import units
 from transforms.arrays import Array
+from transforms.chain.needs import FLUIDS, VERTICAL_DEPTH, Missing, Need, role_needed, transform_needed
 from transforms.chain.rules import ADJUSTMENTS, ORDERED, RULES
 from transforms.chain.rules.rule import Rule, same
-from transforms.chain.steps import Given, Inputs, Missing, Step
+from transforms.chain.steps import Given, Inputs, Step
 from transforms.chain.transform_steps import transform_step
 from transforms.curves import CURVES
 from transforms.errors import InputError, listing
 from transforms.kinds import KINDS
+from transforms.notes import Note, Remedy, assumed, column, option, warning
 from transforms.record import Transform
 from transforms.roles import ROLES, role
 
@@ -43,7 +45,7 @@ class Chain:
 
     def step(self, name: str) -> Step:
         if name in self._planning:
-            raise Missing(name)
+            raise Missing(_plain_need(name))
         if name not in self._steps:
             self._planning.append(name)
             try:
@@ -60,14 +62,17 @@ class Chain:
 
     def steps(self, names: Sequence[str]) -> tuple[Step, ...]:
         """All of them, or a Missing that lists everything they lack."""
-        found, lacking = [], list[str]()
+        found: list[Step] = []
+        lacking: list[Need] = []
+        at_hand: set[str] = set()
         for name in names:
             try:
                 found.append(self.step(name))
             except Missing as missing:
-                lacking += missing.names
+                lacking += missing.needs
+                at_hand |= missing.at_hand
         if lacking:
-            raise Missing(*lacking)
+            raise Missing(*lacking, at_hand=at_hand | {source.name for step in found for source in step.walk()})
         return tuple(found)
 
     def _plan_role(self, name: str) -> Step:
@@ -86,12 +91,14 @@ class Chain:
         curves = [curve.name for curve in CURVES.values() if curve.role == name]
         supplier = next((self.suppliers[key] for key in (name, *curves) if key in self.suppliers), None)
         if given and given.explicit and not (supplier and _agrees(supplier, name, given)):
-            overruled = f"{name} is given, so it is not taken from {supplier.ref}" if supplier and name != "sw" else ""
-            return Step(name, given=given, caveat=overruled)
+            return Step(name, given=given, notes=_overruling(name, supplier))
         if name in self.suppliers:
             return transform_step(self, name, self.suppliers[name])
         if given and not supplier:
             return self._from_settings(name, curves) or Step(name, given=given)
+        return self._without_a_column(name, curves, supplier)
+
+    def _without_a_column(self, name: str, curves: list[str], supplier: Transform | None) -> Step:
         ready = [curve for curve in curves if self.optional(curve)]
         if len(ready) > 1:
             return _undecided(name, ready)
@@ -101,33 +108,35 @@ class Chain:
             return self.step(supplier.gives[0])
         default = role(name).default
         if default is not None:
-            return Step(name, equation=lambda: default, note=f"assumed {name} = {default:g} {role(name).unit}".strip())
+            note = assumed("default", f"{name} = {default:g} {role(name).unit}".strip(), role=name, value=default)
+            return Step(name, equation=lambda: default, notes=(note,))
         try:
             return self._plan_computed(curves[0] if len(curves) == 1 else name)
         except Missing as missing:
-            raise Missing(_lack(name, missing)) from None
+            raise Missing(*_needs_of(name, missing), at_hand=missing.at_hand) from None
 
     def _from_settings(self, name: str, curves: list[str]) -> Step | None:
         """A new contact must move the heights, though the file holds those of an earlier run."""
-        stated = [
-            key
-            for key in role(name).yields_to.split()
-            if key in self.suppliers or ((given := self.inputs.find(key)) and given.explicit)
-        ]
+        stated = [key for key in role(name).yields_to.split() if key in self.suppliers or self._is_named(key)]
+        if not stated:
+            return None
         try:
-            step = (self._from_curve(name, curves[0]) if curves else self._plan_computed(name)) if stated else None
+            step = self._from_curve(name, curves[0]) if curves else self._plan_computed(name)
         except Missing:
             return None
-        return step and replace(
-            step, caveat=f"{name} is computed from the {stated[0]} given, and not taken from the file's column"
-        )
+        text = f"{name} is computed from the {stated[0]} given, and not taken from the file's column"
+        return replace(step, notes=(*step.notes, warning("column-recomputed", text, role=name)))
+
+    def _is_named(self, name: str) -> bool:
+        given = self.inputs.find(name)
+        return bool(given and given.explicit)
 
     def _from_curve(self, name: str, curve: str) -> Step:
         if curve not in self.curves:
-            raise Missing(f"{curve} (for {name})")
+            raise Missing(Need(curve, (f"{curve} (for {name})",)))
         step, unit, entry = self.step(curve), self.unit(curve), role(name)
         size = 1.0 if entry.dimension == "any" or units.is_blank(unit) else units.factor(unit, entry.dimension)
-        return Step(name, (step,), same if size == 1 else lambda values: values * size, note=f"{name} is {curve}")
+        return Step(name, (step,), same if size == 1 else lambda values: values * size, curve=curve)
 
     def _plan_computed(self, name: str) -> Step:
         if name in self.suppliers:
@@ -144,8 +153,9 @@ class Chain:
                 if rule.with_any:
                     break
         kinds = [kind.name for kind in KINDS.values() if kind.curve == name]
-        cues = (CURVES[name].cues or "").split() if name in CURVES else []
-        raise Missing(f"a {kinds[0]} transform") if kinds else first or Missing(*cues[:1] or [name])
+        if kinds:
+            raise Missing(transform_needed(kinds[0]))
+        raise first or Missing(_plain_need(name))
 
     def option(self, name: str) -> Any:
         return self.inputs.option(name) or role(name).default
@@ -158,7 +168,7 @@ class Chain:
     def _applies(self, rule: Rule) -> bool:
         if rule.with_any and not any(map(self._is_given, rule.with_any)):
             return False
-        if rule.if_named and not ((given := self.inputs.find(rule.if_named)) and given.explicit):
+        if rule.if_named and not self._is_named(rule.if_named):
             return False
         return not rule.option or self.option(rule.option[0]) == rule.option[1]
 
@@ -166,35 +176,51 @@ class Chain:
         lists = [name for name in rule.needs.split() if name in ROLES and role(name).dimension == "numbers"]
         names = [name for name in rule.needs.split() if name not in lists]
         needs, numbers = self.steps(names), [float(word) for name in lists for word in self.option(name).split()]
+        options = [rule.option[0], *lists] if rule.option else lists
         notes = [
-            f"{'' if self.inputs.option(name) else 'assumed '}{name} = {self.option(name)}"
-            for name in (*(rule.option or ())[:1], *lists)
+            assumed("default", f"{name} = {self.option(name)}", role=name, value=self.option(name))
+            for name in options
+            if not self.inputs.option(name)
         ]
+        if rule.caveat:
+            notes.insert(0, rule.caveat)
         equation = _checking_order(lambda *values: rule.equation(*values, *numbers), names)
-        return Step(rule.gives, needs, equation, note="; ".join(notes), caveat=rule.caveat)
+        return Step(rule.gives, needs, equation, notes=tuple(notes))
 
 
 def _is_role(name: str) -> bool:
     return name in ROLES or (name[0] == "x" and name[1:].isdigit())
 
 
-def _lack(name: str, missing: Missing) -> str:
-    if name == "tension":
-        return "the reservoir's fluids (or sigma and theta)" if missing.names == (name,) else str(missing)
+def _plain_need(name: str) -> Need:
+    """Of something that nothing at hand could compute."""
+    if name in CURVES and (cues := CURVES[name].cues):
+        return role_needed(cues.split()[0])
+    return role_needed(name) if _is_role(name) else Need(name, (name,))
+
+
+def _needs_of(name: str, missing: Missing) -> tuple[Need, ...]:
+    """Of a role that could not be computed, for lack of `missing`."""
+    others = tuple(need for need in missing.needs if need.name != name)
     if name == "tvd":
-        return "tvd (from a curve, a survey, or vertical=true)"
-    if name in ("phid_clean", "nphi_clean"):
-        return str(missing)
-    if missing.names != (name,):
-        return f"{name} (or {missing})"
-    return next(
-        (
-            f"{name} (or a fit of {kind.name})"
-            for kind in KINDS.values()
-            if name in kind.supplies and name in ("c", "pe", "swirr")
-        ),
-        name,
-    )
+        return (VERTICAL_DEPTH,)
+    if name == "tension":
+        return others or (FLUIDS,)
+    if name in ("phid", "phis", "phid_clean", "nphi_clean"):  # steps on the way, which few files hold
+        return missing.needs
+    need = role_needed(name, others)
+    if name in ("c", "pe", "swirr"):
+        kind = next(kind.name for kind in KINDS.values() if name in kind.supplies)
+        need = replace(need, how=(*need.how, f" (or a fit of {kind})"))
+    return (need,)
+
+
+def _overruling(name: str, supplier: Transform | None) -> tuple[Note, ...]:
+    # Naming one Sw leaves the transform's own curve as it is.
+    if not supplier or name == "sw":
+        return ()
+    text = f"{name} is given, so it is not taken from {supplier.ref}"
+    return (warning("transform-overruled", text, role=name, ref=supplier.ref),)
 
 
 def _agrees(transform: Transform, name: str, given: Given) -> bool:
@@ -207,7 +233,8 @@ def _undecided(name: str, curves: list[str]) -> Step:
     """A step that fails only when it is evaluated, since a tie matters only to a curve that can be computed."""
 
     def refuse() -> Array:
-        raise InputError(f"{name} could be any of {listing(curves)}. Choose one, as in --col {name}={curves[0]}")
+        problem = f"{name} could be any of {listing(curves)}. Choose one, as in "
+        raise InputError(problem, column(name, curves[0]), code="role-ambiguous", role=name, candidates=curves)
 
     return Step(name, equation=refuse)
 
@@ -219,7 +246,9 @@ def _checking_order(equation: Callable[..., Array], names: list[str]) -> Callabl
         for low, high in pairs:
             # Realisations may cross; only the stated values are held to the order.
             if np.shape(values[low] + values[high])[-1] == 1 and np.any(values[low] >= values[high]):
-                raise InputError(f"{names[low]} must be smaller than {names[high]}")
+                raise InputError(
+                    f"{names[low]} must be smaller than {names[high]}", code="settings-out-of-order", given=names[low]
+                )
         return equation(*values)
 
     return checked if pairs else equation
@@ -238,7 +267,12 @@ def _suppliers(transforms: Sequence[Transform], choose: Mapping[str, str]) -> di
         if len(rivals) > 1:
             raise InputError(
                 f"{' and '.join(rival.ref for rival in rivals)} each supply {name}. Use one of them, give each its "
-                f"zones (--use ZONE:REF), or choose: --choose {name}={rivals[0].ref}"
+                "zones (",
+                option("use", "ZONE:REF"),
+                "), or choose: ",
+                Remedy("choose", name, rivals[0].ref),
+                code="rival-transforms",
+                refs=[rival.ref for rival in rivals],
             )
         chosen[name] = rivals[0]
     return chosen

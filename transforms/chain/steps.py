@@ -1,11 +1,12 @@
 """What a chain is made of, and what it asks of the data."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from transforms.arrays import Array, Vector
+from transforms.notes import Note
 from transforms.record import Transform
 
 
@@ -38,21 +39,28 @@ class Step:
     labels: Vector | None = None  # which of the transform's groups each row belongs to
     classes: "Step | None" = None  # the same where it is computed, as an index of the groups
     error: float = math.nan  # stated standard error, common to all rows
-    note: str = ""
-    caveat: str = ""
+    curve: str = ""  # the computed curve that plays this role
+    notes: tuple[Note, ...] = ()
 
     def walk(self) -> Iterator["Step"]:
-        for need in (*self.needs, *filter(None, [self.classes])):
+        for need in self.needs:
             yield from need.walk()
+        if self.classes:
+            yield from self.classes.walk()
         yield self
 
     def transforms(self) -> list[Transform]:
         return list(dict.fromkeys(step.transform for step in self.walk() if step.transform))
 
 
-class Missing(Exception):
-    """A step lacks inputs. Not an error until somebody wants its result."""
+class Planner(Protocol):
+    """What a transform's step asks of the chain that it is part of."""
 
-    def __init__(self, *names: str) -> None:
-        self.names = tuple(dict.fromkeys(names))
-        super().__init__(", ".join(self.names))
+    inputs: Inputs
+    suppliers: dict[str, Transform]
+
+    def step(self, name: str) -> Step: ...
+    def steps(self, names: Sequence[str]) -> tuple[Step, ...]: ...
+    def optional(self, name: str) -> Step | None: ...
+    def option(self, name: str) -> Any: ...
+    def unit(self, curve: str) -> str: ...

@@ -3,81 +3,80 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from transforms import units
 from transforms.arrays import Array
+from transforms.chain.needs import Missing, Need
 from transforms.chain.rules.rule import same
-from transforms.chain.steps import Missing, Step
+from transforms.chain.steps import Planner, Step
 from transforms.errors import InputError, listing
+from transforms.notes import Note, column, serious, setting, warning
 from transforms.record import Transform
 from transforms.roles import ROLES, role
-
-if TYPE_CHECKING:
-    from transforms.chain.planning import Chain
 
 MERCURY_ONLY = 100  # bar; no porous plate, centrifuge or reservoir reaches this
 
 
-def transform_step(chain: "Chain", name: str, transform: Transform) -> Step:
-    kind = transform.declaration
+def transform_step(chain: Planner, name: str, transform: Transform) -> Step:
+    kind, ref = transform.declaration, transform.ref
     if all(np.isnan(list(group.values.values())).any() for group in transform.groups.values()):
-        raise InputError(f"{transform.ref} cannot be applied, since some of its parameters are undetermined")
-    field = transform.options.get("belongs_to")
-    caveats = [f"{transform.ref} was published for {field}, and need not hold elsewhere"] if field else []
-    step = _with_groups(chain, Step(name, transform=transform, caveat="".join(caveats)), transform)
+        problem = f"{ref} cannot be applied, since some of its parameters are undetermined"
+        raise InputError(problem, code="undetermined", ref=ref)
+    notes = []
+    if field := transform.options.get("belongs_to"):
+        text = f"{ref} was published for {field}, and need not hold elsewhere"
+        notes.append(warning("published-elsewhere", text, ref=ref))
+    step = _with_groups(chain, Step(name, transform=transform, notes=tuple(notes)), transform)
     if name in transform.model.names:
         return step
     if kind.many_predictors:
-        return replace(
-            step, needs=tuple(_predictor(chain, transform, predictor) for predictor in transform.model.inputs)
-        )
-    names = transform.needs
-    if transform.has_pressure and "tension" not in names:
-        caveats.append(unknown_fluids(transform))
-    needs = chain.steps(names)
-    caveats += [_unlike_the_fit(chain, transform, *pair) for pair in zip(names, needs, strict=True)]
-    step = replace(step, needs=needs, caveat="; ".join(filter(None, caveats)))
-    if not kind.ignores_height(transform.form):
-        return step
-    caveat = f"{name} knows no transition zone, so it holds only high above the free water level"
-    height = chain.optional("height")
-    return (
-        Step(name, (step, height), _wet_below_contact, caveat=caveat)
-        if height
-        else Step(name, (step,), same, caveat=caveat)
-    )
+        return replace(step, needs=tuple(_predictor(chain, transform, x) for x in transform.model.inputs))
+    if transform.has_pressure and "tension" not in transform.needs:
+        notes.append(unknown_fluids(transform))
+    needs = chain.steps(transform.needs)
+    for role_name, need in zip(transform.needs, needs, strict=True):
+        if note := _unlike_the_fit(chain, transform, role_name, need):
+            notes.append(note)
+    step = replace(step, needs=needs, notes=tuple(notes))
+    return _above_the_contact(chain, step) if kind.ignores_height(transform.form) else step
 
 
-def _with_groups(chain: "Chain", step: Step, transform: Transform) -> Step:
+def _above_the_contact(chain: Planner, step: Step) -> Step:
+    text = f"{step.name} knows no transition zone, so it holds only high above the free water level"
+    notes = (warning("no-transition-zone", text, curve=step.name),)
+    if height := chain.optional("height"):
+        return Step(step.name, (step, height), _wet_below_contact, notes=notes)
+    return Step(step.name, (step,), same, notes=notes)
+
+
+def _with_groups(chain: Planner, step: Step, transform: Transform) -> Step:
     """Groups come from a classifier in use, or else from the data, or else are computed."""
     if not (by := transform.by):
         return step
+    limits = by.lower().replace("_class", "_limits")
     for name, other in chain.suppliers.items():
         if other.gives_groups_of.casefold() == by.casefold():
-            limits = {
-                own.options.get("settings", {}).get(by.lower().replace("_class", "_limits"))
-                for own in (transform, other)
-            }
-            if len(limits) > 1:
-                raise InputError(
-                    f"{transform.ref} and {other.ref} were fitted with different limits of {by}; refit one"
-                )
+            if _fitted_with(transform, limits) != _fitted_with(other, limits):
+                problem = f"{transform.ref} and {other.ref} were fitted with different limits of {by}; refit one"
+                raise InputError(problem, code="other-classes", ref=transform.ref)
             return replace(step, classes=_as_index(chain.step(name), other.class_numbers, transform))
     if (labels := chain.inputs.labels(by)) is not None:
         return replace(step, labels=labels)
-    if by in ROLES and role(by).dimension == "number":
-        if computed := chain.optional(by):
-            key = by.replace("_class", "_limits")
-            if key in ROLES and (
-                fitted := transform.options.get("settings", {}).get(key, role(key).default)
-            ) != chain.option(key):
-                raise InputError(f'{transform.ref} was fitted with other classes. Give --set "{key}={fitted}"')
-            return replace(step, classes=_as_index(computed, transform.class_numbers, transform))
-        raise Missing(f"{by} (the groups of {transform.ref}; without core a rock-type transform gives it)")
-    raise Missing(f"{by} (the groups of {transform.ref})")
+    if by not in ROLES or role(by).dimension != "number":
+        raise Missing(Need(by, (f"{by} (the groups of {transform.ref})",)))
+    if not (computed := chain.optional(by)):
+        raise Missing(Need(by, (f"{by} (the groups of {transform.ref}; without core a rock-type transform gives it)",)))
+    if limits in ROLES and (fitted := _fitted_with(transform, limits) or role(limits).default) != chain.option(limits):
+        problem = f"{transform.ref} was fitted with other classes. Give "
+        raise InputError(problem, setting(limits, str(fitted)), code="other-classes", ref=transform.ref)
+    return replace(step, classes=_as_index(computed, transform.class_numbers, transform))
+
+
+def _fitted_with(transform: Transform, name: str) -> str | None:
+    typed: str | None = transform.options.get("settings", {}).get(name)
+    return typed
 
 
 def _as_index(classes: Step, numbers: Mapping[str, float], transform: Transform) -> Step:
@@ -90,7 +89,7 @@ def _as_index(classes: Step, numbers: Mapping[str, float], transform: Transform)
     return Step("group", (classes,), index)
 
 
-def _predictor(chain: "Chain", transform: Transform, name: str) -> Step:
+def _predictor(chain: Planner, transform: Transform, name: str) -> Step:
     """A regression's x: the column the user names, else the role that its fitted column had, else that column."""
     fitted, unit = transform.inputs.get(name, {}), transform.units[name]
     given = chain.inputs.predictor(name, fitted, unit)
@@ -102,32 +101,39 @@ def _predictor(chain: "Chain", transform: Transform, name: str) -> Step:
     elif given:
         return Step(name, given=given)
     else:
-        raise Missing(f"{name} ({fitted.get('column') or 'the predictor'} of {transform.ref})")
+        about = f" ({fitted.get('column') or 'the predictor'} of {transform.ref})"
+        raise Missing(Need(name, (column(name), about), is_measured=True))
     return Step(name, (step,), lambda values: units.convert(values, source, unit or source))
 
 
-def _unlike_the_fit(chain: "Chain", transform: Transform, name: str, need: Step) -> str:
+def _unlike_the_fit(chain: Planner, transform: Transform, name: str, need: Step) -> Note | None:
     """A transform that was fitted to a computed curve holds for that curve, computed that way."""
     fitted, feeding = transform.inputs.get(name, {}), need.transforms()
     if fitted.get("transforms") and fitted["transforms"] != [source.fingerprint for source in feeding]:
         now = listing(source.ref for source in feeding) or "the data"
-        return f"{transform.ref} was fitted with {name} from another transform than {now}, which gives it here"
+        text = f"{transform.ref} was fitted with {name} from another transform than {now}, which gives it here"
+        return warning("fitted-to-another-curve", text, ref=transform.ref, role=name)
     is_computed = any(step.name == "VSH_CALC" for step in need.walk())
     if fitted.get("method") and is_computed and fitted["method"] != chain.option("vsh_method"):
-        return f"{transform.ref} was fitted with vsh_method = {fitted['method']}, not {chain.option('vsh_method')}"
-    return ""
+        text = f"{transform.ref} was fitted with vsh_method = {fitted['method']}, not {chain.option('vsh_method')}"
+        return serious("fitted-to-another-method", text, ref=transform.ref, role=name)
+    return None
 
 
 def _wet_below_contact(sw: Array, height: Array) -> Array:
     return np.where(np.isnan(sw + height), np.nan, np.where(height > 0, sw, 1))
 
 
-def unknown_fluids(transform: Transform) -> str:
+def unknown_fluids(transform: Transform) -> Note:
     name = transform.declaration.pressure or ""
     highest = max(group.ranges.get(name, [0, 0])[1] for group in transform.groups.values()) * transform.unit_size(name)
     if highest > MERCURY_ONLY:
         raise InputError(
             f"{transform.ref} reaches {highest:.0f} bar, as only mercury does, and records no fluid system. "
-            "Fit it again with --set fluids=mercury-air"
+            "Fit it again with ",
+            setting("fluids", "mercury-air"),
+            code="no-fluids",
+            ref=transform.ref,
         )
-    return f"{transform.ref} records no fluid system, so its pressures are taken as the reservoir's, unconverted"
+    text = f"{transform.ref} records no fluid system, so its pressures are taken as the reservoir's, unconverted"
+    return serious("no-fluids", text, ref=transform.ref)

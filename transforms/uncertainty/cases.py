@@ -36,7 +36,11 @@ class Shifted(Scenario):
             transform.model.parameter(shift.parameter)
             sizes = np.array([[getattr(g.params[shift.parameter], shift.measure)] for g in transform.groups.values()])
             if np.isnan(sizes).all():
-                raise InputError(f"{shift.parameter} of {transform.ref} has no {shift.measure} to be shifted by")
+                raise InputError(
+                    f"{shift.parameter} of {transform.ref} has no {shift.measure} to be shifted by",
+                    code="nothing-to-shift-by",
+                    ref=transform.ref,
+                )
             params[shift.parameter] = params[shift.parameter] + shift.count * sizes
         return params
 

@@ -13,6 +13,7 @@ from transforms.arrays import Array, Vector
 from transforms.chain.evaluation import Scenario, by_row
 from transforms.chain.steps import Step
 from transforms.kinds import natures
+from transforms.kinds.model import Parameter
 from transforms.record import Group, Transform
 from transforms.roles import role
 from transforms.uncertainty.bands import scatter_dof
@@ -144,14 +145,13 @@ class Draws(Scenario):
         normal = self._stream("params", transform.fingerprint, name).standard_normal((self.size, len(params))).T
         change = stderr[:, None] * (root @ normal) * self._spread(transform, name, group.dof)
         with np.errstate(over="ignore"):
-            return np.array(
-                [
-                    value * np.exp(delta / value)
-                    if parameter.log
-                    else np.clip(value + delta, parameter.low, parameter.high)
-                    for parameter, value, delta in zip(params, best, change, strict=True)
-                ]
-            )
+            return np.array([_moved(*own) for own in zip(params, best, change, strict=True)])
+
+
+def _moved(parameter: Parameter, value: Vector, change: Vector) -> Array:
+    if parameter.log:
+        return value * np.exp(change / value)
+    return np.clip(value + change, parameter.low, parameter.high)
 
 
 class SampleDraws(Draws):

@@ -8,12 +8,14 @@ import numpy as np
 from transforms import limits
 from transforms.arrays import Vector
 from transforms.chain.evaluation import BEST, CHECKPOINT, Evaluation, Scenario, Segment, blocks
-from transforms.chain.steps import Missing, Step
+from transforms.chain.planning import Chain
+from transforms.chain.steps import Step
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError
 from transforms.uncertainty.draws import Draws, ErrorSource, SampleDraws, error_sources
 from transforms.uncertainty.percentiles import percentiles
-from transforms.volumetrics.zone_sums import ROLES_SUMMED, ZoneSums
+from transforms.volumetrics.totals import DRAWN
+from transforms.volumetrics.zone_sums import NET_WHEN, ROLES_SUMMED, ZoneSums
 
 TORNADO_REALIZATIONS = 400
 Statistics = dict[str, dict[str, Vector]]  # by Sw curve and statistic, a value for each realisation
@@ -34,7 +36,9 @@ class Sampling:
     def draws(self, segment: Segment, only: ErrorSource | None = None) -> Draws:
         size = min(self.realizations, TORNADO_REALIZATIONS) if only else self.realizations
         length = float(Evaluation(segment.rows[:1]).column(segment.chain.step("scatter_length"))[0])
-        place = f"{self.well}/{segment.zone}" + f" {self.part}" * bool(self.part)
+        place = f"{self.well}/{segment.zone}"
+        if self.part:
+            place += f" {self.part}"
         return Draws(size, self.seed, place, self.depth, length, only)
 
 
@@ -48,30 +52,36 @@ class Summing:
 
 def plan_summing(segment: Segment, curves: Mapping[str, Step], extent: Vector, cells: bool) -> Summing:
     """One set of statistics for each Sw curve. Raises Missing without porosity."""
-    chain = segment.chain
-    common = {"phi": chain.step("phi")}
-    common |= {name: step for name in ROLES_SUMMED if (name != "ntg" or cells) and (step := chain.optional(name))}
-    if "vsh_cutoff" not in common:
-        common.pop("vsh", None)
-    for name in ("vsh", "k"):
-        if f"{name}_cutoff" in common and name not in common:
-            raise Missing(f"{name} (for {name}_cutoff)")
-    if cells:
-        common["area"] = Step("area", equation=lambda: 1.0)
+    common = _common_steps(segment.chain, cells)
     if co2 := curves.get("S_CO2") or curves.get("S_CO2_PVT"):
         common["s_co2"] = co2
     saturations = {name: step for name, step in curves.items() if name in SW_CURVES}
-    chosen = chain.optional("sw")
+    chosen = segment.chain.optional("sw")
     if chosen and any(step.given and (step.given.explicit or not saturations) for step in (chosen, *chosen.needs)):
         saturations["sw"] = chosen
     steps = {}
     for name, step in saturations.items():
-        # The role's own step carries a stated error of sw.
-        is_chosen = chosen is not None and step in chosen.walk()
-        steps[name] = common | {"sw": chosen if chosen and is_chosen else step}
-        if is_chosen and "SO_MOVABLE" in curves:
-            steps[name]["so_movable"] = curves["SO_MOVABLE"]
+        steps[name] = common | {"sw": step}
+        if chosen and step in chosen.walk():
+            steps[name]["sw"] = chosen  # the role's own step carries a stated error of sw
+            if "SO_MOVABLE" in curves:
+                steps[name]["so_movable"] = curves["SO_MOVABLE"]
     return Summing(extent, steps or {"": common})
+
+
+def _common_steps(chain: Chain, cells: bool) -> dict[str, Step]:
+    common = {"phi": chain.step("phi")}
+    for name in ROLES_SUMMED:
+        if (cells or name != "ntg") and (step := chain.optional(name)):
+            common[name] = step
+    if "vsh_cutoff" not in common:
+        common.pop("vsh", None)
+    for name in ("vsh", "k"):
+        if f"{name}_cutoff" in common:
+            common[name] = chain.step(name)
+    if cells:
+        common["area"] = Step("area", equation=lambda: 1.0)
+    return common
 
 
 def propagate(segment: Segment, summing: Summing, sums: Sums, key: Hashable, scenario: Scenario = BEST) -> Statistics:
@@ -97,12 +107,38 @@ def _varying(rows: Vector, summing: Summing) -> Vector:
 
 def behind(statistic: str, steps: Mapping[str, Step]) -> dict[str, Step]:
     """The steps on which a statistic can depend."""
-    wanted = {"k"} if statistic.startswith("k_") or "k_cutoff" in steps else set()
-    wanted |= {"s_co2"} if statistic.endswith("co2") else {statistic}
-    wanted |= {"area", "bo"} if statistic.startswith("oil") else set()
-    wanted |= {"sw", "sw_cutoff"} if statistic.startswith(("oil", "hcpt", "pay")) else set()
+    wanted = {"s_co2" if statistic.endswith("co2") else statistic}
+    if statistic.startswith("k_") or "k_cutoff" in steps:
+        wanted.add("k")
+    if statistic.startswith("oil"):
+        wanted |= {"area", "bo"}
+    if statistic.startswith(("oil", "hcpt", "pay")):
+        wanted |= {"sw", "sw_cutoff"}
     optional = ("k", "s_co2", "so_movable", "area", "bo", "sw", "sw_cutoff")
     return {name: step for name, step in steps.items() if name in wanted or name not in optional}
+
+
+def drawn_statistics(segment: Segment, summing: Summing, sums: Sums, sampling: Sampling) -> Statistics:
+    """Only those that rest on a known error: equal P90 and P10 would claim that a statistic is exact."""
+    uncertain = {name: steps for name, steps in summing.steps.items() if error_sources(list(steps.values()))}
+    found = propagate(segment, Summing(summing.extent, uncertain), sums, DRAWN, sampling.draws(segment))
+    return {
+        curve: {
+            name: values
+            for name, values in statistics.items()
+            if error_sources(list(behind(name, summing.steps[curve]).values()))
+        }
+        for curve, statistics in found.items()
+    }
+
+
+def net_rows(chain: Chain, rows: Vector) -> Vector:
+    """Those that pass the cut-offs."""
+    evaluation, passes = Evaluation(rows), np.ones(len(rows), dtype=bool)
+    for name, test in NET_WHEN.items():
+        if cutoff := chain.optional(f"{name}_cutoff"):
+            passes &= test(evaluation.column(chain.step(name)), evaluation.column(cutoff))
+    return rows[passes]
 
 
 def tornado(segment: Segment, summing: Summing, sums: Sums, sampling: Sampling) -> dict[str, list[dict[str, object]]]:
@@ -110,8 +146,9 @@ def tornado(segment: Segment, summing: Summing, sums: Sums, sampling: Sampling) 
     bars: dict[str, list[dict[str, object]]] = {}
     for curve, steps in summing.steps.items():
         needed = behind("oil", steps)
+        sources = error_sources(list(needed.values())) if "sw" in needed else []
         swings = []
-        for source in error_sources(list(needed.values())) if "sw" in needed else ():
+        for source in sources:
             alone = Summing(summing.extent, {curve: needed})
             found = propagate(segment, alone, sums, source, sampling.draws(segment, source))[curve]
             quantity = "oil" if "oil" in found else "hcpt"
@@ -132,4 +169,8 @@ def tornado(segment: Segment, summing: Summing, sums: Sums, sampling: Sampling) 
 def check_realizations(count: int) -> None:
     limits.REALIZATIONS.check(count)
     if count and count < 10:
-        raise InputError(f"realizations must be at least 10, not {count}. 1,000 is usual")
+        raise InputError(
+            f"realizations must be at least 10, not {count}. 1,000 is usual",
+            code="too-few-realizations",
+            given=str(count),
+        )

@@ -1,7 +1,7 @@
 """Zone sums and averages, for the best estimate or for many realisations at once."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -127,24 +127,3 @@ class ZoneSums:
         absent = {"net": (sums["judged"] == 0) | (no_data & (sums["net"] == 0)), "pay": no_data, "hcpt": no_data}
         absent |= {"oil": no_data, "hcpt_gas": no_data, "hcpt_less_co2": no_co2, "oil_less_co2": no_co2}
         return {name: np.where(absent.get(name, False), np.nan, found[name]) for name in STATISTICS if name in found}
-
-
-def total(zones: Sequence[Mapping[str, Vector]]) -> dict[str, Vector]:
-    """Several zones as one, realisation by realisation. A zone without data adds to `unknown` only."""
-    found: dict[str, Array] = {}
-    for name, statistic in STATISTICS.items():
-        if statistic.dimension in ("extent", "volume") and all(name in zone for zone in zones):
-            parts = np.array(np.broadcast_arrays(*(zone[name] for zone in zones)))
-            # What is net of CO2 in some zones only is not net of CO2.
-            is_absent = np.isnan(parts).any(axis=0) if name.endswith("co2") else np.isnan(parts).all(axis=0)
-            found[name] = np.where(is_absent, np.nan, np.nansum(parts, axis=0))
-    for name in ("phi", "sw", "so_movable"):
-        if all(name in zone for zone in zones):
-            weights = [
-                np.nan_to_num(z["net"] * (z["phi"] if name != "phi" else 1) * np.isfinite(z[name])) for z in zones
-            ]
-            with np.errstate(all="ignore"):
-                found[name] = sum(w * np.nan_to_num(z[name]) for w, z in zip(weights, zones, strict=True)) / sum(
-                    weights
-                )
-    return {name: found[name] for name in STATISTICS if name in found}

@@ -9,7 +9,7 @@ async function request(method, path, body) {
   });
   if (response.ok) return response;
   const refusal = await response.json().catch(() => ({ error: `The server failed (${response.status}).` }));
-  throw Object.assign(new Error(refusal.error), { status: response.status, field: refusal.field });
+  throw Object.assign(new Error(refusal.error), { status: response.status, field: refusal.field, note: refusal.notes?.[0] });
 }
 
 export const call = async (method, path, body) => (await request(method, path, body)).json();
@@ -27,7 +27,7 @@ export async function finished(id, onProgress) {
   for (let pause = 30; ; pause = Math.min(1.5 * pause, 400)) {
     const job = await get(`jobs/${id}`);
     if (job.state === "done") return job;
-    if (job.state === "failed") throw new Error(job.error);
+    if (job.state === "failed") throw Object.assign(new Error(job.error), { note: job.notes[0] });
     if (job.state === "cancelled") throw Object.assign(new Error("Cancelled."), { isCancelled: true });
     onProgress(job);
     await new Promise((wake) => setTimeout(wake, pause));

@@ -27,7 +27,7 @@ async function showResult(panel, job) {
   };
   const options = sections.map(([heading], place) => [String(place), heading.text]);
   fill(panel,
-    warnings(Object.entries(job.result.failures).map(([name, cause]) => `${name} failed: ${cause}`)),
+    warnings(job.result.notes.filter(({ level }) => level === "error")),
     h(".row", {}, select(choice, "place", options, show, { "aria-label": "Well shown" }), downloads(job, (name) => !/^zone_.*csv$/.test(name)),
       h("span.quiet", {}, "Drag to zoom, double-click to return. Shading is the 10th to 90th percentile. Summaries are below.")),
     plot, tables);

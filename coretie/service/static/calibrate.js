@@ -13,6 +13,7 @@ import { calibration, keep, newDraft, project, state, takeUp } from "./state.js"
 // What matters most while fitting comes first: the equation, coefficients, quality, warnings.
 function inOrderOfUse([heading, facts, ...rest]) {
   const warnings = rest.pop();
+  rest.shift(); // the serious ones, which lead the warnings too
   const place = rest.findIndex((block) => block.type === "Grid") + 2;
   const equation = { type: "Text", text: facts.rows.slice(0, 2).map((row) => row[1]).join(", with ") };
   return [equation, ...rest.slice(0, place), warnings, ...rest.slice(place), { ...facts, rows: facts.rows.slice(2) }];

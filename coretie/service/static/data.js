@@ -54,7 +54,7 @@ function filePanel(file, refresh) {
     const units = Object.fromEntries(Object.entries(state.settings).filter(([key]) => key.endsWith("_unit")));
     const use = (found) => redraw(reading,
       h("p.quiet", {}, [found.format, `${found.rows} rows`, ...Object.entries(found.reading).map((pair) => pair.join(" "))].join(" · ")),
-      warnings(found.warnings),
+      warnings(found.notes),
       table(["Column", "Role", "Unit", "Count", "Min", "Max"], columnRows(found, entry, inspect, refresh), [false, false, false, true, true, true]));
     const reset = button("Forget my columns", () => { entry.columns = {}; inspect(); });
     latest(() => post("inspect", { ...howToRead(entry), settings: units }), use, (error) => fill(reading, errorBox(error), reset));

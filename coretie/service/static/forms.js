@@ -1,6 +1,6 @@
 // Controls. Each writes into an object and then calls `changed`.
 
-import { inWorkbenchWords } from "./blocks.js";
+import { worded } from "./blocks.js";
 import { button, h } from "./dom.js";
 
 export const field = (label, control) => h("label.field", {}, label, control);
@@ -78,17 +78,17 @@ export function versionChoice(legend, transforms, target, changed) {
   return h("fieldset", {}, h("legend", {}, legend), rows.length ? rows : h("span.quiet", {}, "None is stored yet."));
 }
 
-// The server's messages suggest flags. Where they leave a choice between stated options, each becomes a button.
+const STATED_UNITS = { depth_unit: ["m", "ft"], pressure_unit: ["bar", "psi"] };
+
+// Where an error leaves a choice between stated options, each becomes a button.
 export function errorBox(error, fixes = {}) {
   if (error.isCancelled) return h("p.empty", {}, error.message);
-  const [, role, candidates] = error.message.match(/(\S+) could be any of (.*?)\. Choose/) ?? [];
-  const [, prefixed] = error.message.match(/as in --col (\S+?)=/) ?? [];
-  const columns = (candidates?.match(/"[^"]*"|[^,\s]+/g) ?? []).map((name) => name.replaceAll('"', ""));
-  const [, unitKey] = error.message.match(/--set ((?:depth|pressure)_unit)=/) ?? [];
-  const units = { depth_unit: ["m", "ft"], pressure_unit: ["bar", "psi"] }[unitKey] ?? [];
+  const note = error.note ?? { text: error.message, facts: {}, remedies: [] };
+  const { role, candidates = [], file } = note.facts;
+  const unitKey = note.remedies.find(({ key }) => key in STATED_UNITS)?.key;
   const offers = [
-    fixes.column && columns.map((name) => button(`${role} is ${name}`, () => fixes.column(prefixed ?? role, name, error.message.split(": ")[0]))),
-    fixes.setting && units.map((unit) => button(`${unitKey.replace("_unit", "s")} are in ${unit}`, () => fixes.setting(unitKey, unit))),
+    fixes.column && candidates.map((name) => button(`${role.split(".").at(-1)} is ${name}`, () => fixes.column(role, name, file))),
+    fixes.setting && (STATED_UNITS[unitKey] ?? []).map((unit) => button(`${unitKey.replace("_unit", "s")} are in ${unit}`, () => fixes.setting(unitKey, unit))),
   ].flat().filter(Boolean);
-  return h(".error", { role: "alert" }, inWorkbenchWords(error.message), h("div", {}, offers));
+  return h(".error", { role: "alert" }, worded(note), h("div", {}, offers));
 }

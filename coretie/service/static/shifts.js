@@ -37,7 +37,7 @@ export function shiftsPanel({ entry, well }) {
       `${rounded(run.r_before)} → ${rounded(run.r_after)}`,
       run.reason || "accepted",
     ]);
-    redraw(runs, table(["Core", "Shift", "Overrule", "r", ""], rows, [false, true, false, true]), warnings(found.warnings.filter((own) => !own.includes("left where it is"))));
+    redraw(runs, table(["Core", "Shift", "Overrule", "r", ""], rows, [false, true, false, true]), warnings(found.notes.filter(({ code }) => code !== "not-shifted")));
     if (view.log && plot.isConnected) drawPlugs(plot, found, zoomedTo);
   };
   function update() {

@@ -7,9 +7,13 @@ import numpy as np
 from transforms.arrays import Array
 from transforms.chain.rules.rule import Rule, same
 from transforms.equations import capillary, resistivity
+from transforms.notes import warning
 from transforms.roles import FLUID_SYSTEMS
 
-_ALONG_HOLE = "temperature is linear in measured depth; in a deviated well set total_tvd in place of total_depth"
+_ALONG_HOLE = warning(
+    "temperature-along-hole",
+    "temperature is linear in measured depth; in a deviated well set total_tvd in place of total_depth",
+)
 
 
 def _constant(value: float) -> Callable[[], float]:

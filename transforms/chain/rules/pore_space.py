@@ -5,13 +5,20 @@ import numpy as np
 from transforms.arrays import Array
 from transforms.chain.rules.rule import Rule, fraction, same
 from transforms.equations import co2, porosity, rock_types, shale
+from transforms.notes import assumption, warning
 from transforms.units import FOOT
 
 _SHALE_POROSITIES = ("phid_shale", "nphi_shale")
-_UNCORRECTED = (
-    "no shale porosities are set (phid_shale, nphi_shale), so density and neutron are taken as shale-corrected"
+_UNCORRECTED = warning(
+    "no-shale-porosities",
+    "no shale porosities are set (phid_shale, nphi_shale), so density and neutron are taken as shale-corrected",
 )
-_CO2 = "S_CO2 is a lower bound. It holds only without free hydrocarbon gas, with neutron and density on one matrix"
+_CO2 = warning(
+    "co2-lower-bound",
+    "S_CO2 is a lower bound. It holds only without free hydrocarbon gas, with neutron and density on one matrix",
+)
+_NMR = assumption("nmr-for-neutron", "NMR porosity takes the place of the neutron's")
+_SPAN_WAGNER = assumption("co2-density", "rho_co2 is from the Span-Wagner equation")
 _INCH = FOOT / 12
 
 
@@ -50,7 +57,7 @@ RULES = (
     Rule("phid_clean", "phid", same, caveat=_UNCORRECTED),
     Rule("nphi_clean", "nmr", same, if_named="nmr"),
     Rule("nphi_clean", "neutron_clean", same),
-    Rule("nphi_clean", "nmr", same, caveat="NMR porosity takes the place of the neutron's"),
+    Rule("nphi_clean", "nmr", same, caveat=_NMR),
     Rule("neutron_clean", "nphi vsh nphi_shale", porosity.shale_corrected, with_any=_SHALE_POROSITIES),
     Rule("neutron_clean", "nphi", same),
     Rule("log_phi", "phid vsh phid_shale", porosity.shale_corrected, ("phi_method", "density"), ("phid_shale",)),
@@ -71,7 +78,7 @@ RULES = (
     Rule("S_CO2", "true_phi nphi_clean", co2.galindo_co2, caveat=_CO2),
     Rule("INVASION", "di hole", _invasion_in_inches),
     Rule("INVADED", "INVASION invasion_limit", _is_invaded),
-    Rule("rho_co2", "pressure temperature", co2.span_wagner_density, caveat="rho_co2 is from the Span-Wagner equation"),
+    Rule("rho_co2", "pressure temperature", co2.span_wagner_density, caveat=_SPAN_WAGNER),
     Rule("co2_volume", "co2_mole pressure temperature z_factor rho_co2", co2.volume_fraction),
     Rule("S_CO2_PVT", "co2_volume sw", co2.saturation_from_pvt),
     Rule("FZI", "k phi", rock_types.flow_zone_indicator),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transforms.arrays import Array
+from transforms.notes import Note
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Rule:
     option: tuple[str, str] | None = None  # it applies only when this option has this value
     with_any: tuple[str, ...] = ()  # it applies only when one of these is given, and then no later rule does
     if_named: str = ""  # it applies only when the user names this role's column
-    caveat: str = ""
+    caveat: Note | None = None
 
 
 def same(values: Array) -> Array:

@@ -5,8 +5,13 @@ import numpy as np
 from transforms.arrays import Array
 from transforms.chain.rules.rule import Rule, fraction, same
 from transforms.equations import capillary, resistivity
+from transforms.notes import assumption, warning
 
-_BEDS = "the thin-bed inversion takes the beds as flat and square to the hole, without invasion or borehole effects"
+_BEDS = warning(
+    "thin-beds-flat",
+    "the thin-bed inversion takes the beds as flat and square to the hole, without invasion or borehole effects",
+)
+_CLEAN = assumption("sxo-by-archie", "rsh is not set, so SXO is Archie's")
 
 
 def _brooks_corey(pc: Array, pe: Array, swirr: Array, lam: Array) -> Array:
@@ -35,7 +40,7 @@ RULES = (
     Rule("flushed_phi", "uncorrected_phi", same, ("hydrocarbon_correction", "true"), ("hydrocarbon_correction",)),
     Rule("flushed_phi", "phi", same),
     Rule("SXO", "rxo flushed_phi rmf a m n vsh rsh", resistivity.indonesia, with_any=("rsh",)),
-    Rule("SXO", "rxo flushed_phi rmf a m n", resistivity.archie, caveat="rsh is not set, so SXO is Archie's"),
+    Rule("SXO", "rxo flushed_phi rmf a m n", resistivity.archie, caveat=_CLEAN),
     Rule("SW_ARCHIE", "rt phi rw a m n", resistivity.archie),
     Rule("SW_SIMANDOUX", "rt phi rw a m n vsh rsh", resistivity.simandoux),
     Rule("SW_INDONESIA", "rt phi rw a m n vsh rsh", resistivity.indonesia),

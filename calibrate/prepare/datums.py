@@ -1,0 +1,49 @@
+"""Vertical depths come with either sign. Inside the product they are positive downwards."""
+
+import numpy as np
+
+from transforms.arrays import Vector
+from transforms.errors import InputError
+from transforms.notes import Note, Part, assumption, setting
+
+_SETTLE: list[Part] = [
+    " Say which way is positive: ",
+    setting("tvdss_sign", "down"),
+    " or ",
+    setting("tvdss_sign", "up"),
+]
+
+
+def downwards(vertical: Vector, depth: Vector | None, stated: str | None, name: str) -> tuple[Vector, Note | None]:
+    """The values positive downwards, and a note if they had to be turned over."""
+    known = np.isfinite(vertical)
+    if stated or not known.any():
+        return (-vertical if stated == "up" else vertical), None
+    slope = 0.0
+    if depth is not None and (both := known & np.isfinite(depth)).any() and np.ptp(depth[both]) > 0:
+        ends = [np.argmin(depth[both]), np.argmax(depth[both])]
+        slope = float(np.diff(vertical[both][ends])[0] / np.ptp(depth[both]))
+    # A well that runs nearly level may climb, so only a steep one shows the sign by its slope.
+    if abs(slope) < 0.3:
+        share = np.mean(vertical[known] < 0)
+        if 0.1 < share < 0.9:
+            raise InputError(f"{name} has values of both signs.", _SETTLE, code="sign-unclear")
+        slope = 0.5 - float(share)
+    if slope > 0:
+        return vertical, None
+    return -vertical, assumption("negative-downwards", f"{name} is negative downwards, and is read so")
+
+
+def contact_depth(
+    level: float, stated: str | None, highest: float, was_turned: bool, name: str
+) -> tuple[float, Note | None]:
+    """A contact positive downwards. `highest` is the greatest elevation above sea level that the well is known at."""
+    if stated or (level >= 0 and not was_turned):
+        return (-level if stated == "up" else level), None
+    if abs(level) <= max(highest, 0) + 300:
+        raise InputError(
+            f"{name} = {level:g} m could lie above or below sea level.", _SETTLE, code="sign-unclear", role=name
+        )
+    if level >= 0:
+        return level, None
+    return -level, assumption("negative-downwards", f"{name} is taken as {-level:g} m below sea level", role=name)

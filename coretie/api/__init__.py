@@ -1,0 +1,40 @@
+"""The Python front end: the operations, with errors that speak of keyword arguments."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+from transforms.errors import InputError
+from transforms.notes import Remedy, as_flag
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_OF_A_SOURCE = ("well", "sheet", "decimal", "encoding", "tops", "survey", "logs", "shifts", "match", "smooth", "core")
+_KEYWORDS = {"export_format": "format"}
+
+
+def as_keyword(remedy: Remedy) -> str:
+    keyword = _KEYWORDS.get(remedy.option, remedy.option)
+    if remedy.key:
+        argument = f"{keyword}={ ({remedy.key: remedy.value or 'VALUE'})!r}"
+    elif remedy.value:
+        argument = f"{keyword}={remedy.value!r}"
+    else:
+        argument = f"{keyword}=..."
+    return f"Source(..., {argument})" if keyword in _OF_A_SOURCE else argument
+
+
+def public(operation: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    @wraps(operation)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        try:
+            return operation(*arguments, **keywords)
+        except InputError as error:
+            if error.wording is as_flag:  # a project's are in its own terms
+                error.wording = as_keyword
+            raise
+
+    # So that a process pool finds it by its public name.
+    call.__module__ = "coretie"
+    return call
