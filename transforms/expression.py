@@ -36,7 +36,7 @@ _UNKNOWN = 0.5
 
 
 class Expression:
-    """`lookup` gives a name's values: numbers, or text labels in an object array."""
+    """`lookup` gives a name's values: numbers, or text labels in an object array; a row with several has a tuple."""
 
     def __init__(self, text: str, lookup: Callable[[str], Vector]) -> None:
         self.text, self.lookup = text, lookup
@@ -98,11 +98,10 @@ class Expression:
             raise self._error("unknown-comparison", "compare with <, <=, >, >=, ==, != or in")
         one, other = self._value(left), self._value(right)
         if isinstance(op, ast.Eq | ast.NotEq) and object in (one.dtype, other.dtype):
-            one, other = (np.array([label.casefold() for label in as_labels(side)]) for side in (one, other))
-            missing = (one == "") | (other == "")
-        else:
-            one, other = self._numeric(one, left), self._numeric(other, right)
-            missing = np.isnan(one) | np.isnan(other)
+            is_same, missing = _same_labels(one, other)
+            return np.where(missing, _UNKNOWN, is_same == isinstance(op, ast.Eq))
+        one, other = self._numeric(one, left), self._numeric(other, right)
+        missing = np.isnan(one) | np.isnan(other)
         return np.where(missing, _UNKNOWN, _COMPARISONS[type(op)](one, other))
 
     def _numeric(self, values: Vector, node: ast.expr) -> Vector:
@@ -133,3 +132,15 @@ class Expression:
         raise self._error(
             "unknown-operation", f"only names, numbers, + - * / ^ and {', '.join(_FUNCTIONS)} can be used"
         )
+
+
+def _same_labels(one: Vector, other: Vector) -> tuple[Vector, Vector]:
+    """Where they share a label in any letter case, and where either has none."""
+
+    def spellings(label: str | tuple[str, ...]) -> set[str]:
+        return {own.casefold() for own in ([label] if isinstance(label, str) else label) if own}
+
+    pairs = list(zip(*np.broadcast_arrays(as_labels(one), as_labels(other)), strict=True))
+    sets = {pair: (spellings(pair[0]), spellings(pair[1])) for pair in set(pairs)}
+    is_same = np.array([bool(sets[pair][0] & sets[pair][1]) for pair in pairs])
+    return is_same, np.array([not all(sets[pair]) for pair in pairs])

@@ -216,6 +216,7 @@ _FRACTURED = [
     _fraction("phi_matrix", "Matrix porosity", "phimatrix phima"),
     _fraction("sw_sec", "Water saturation of the secondary pores", "swsec"),
     _fraction("sw_matrix", "Water saturation of the matrix", "swmatrix swma"),
+    Role("m_matrix", "Cementation exponent of the matrix, as of an unfractured plug", "number", 1, 8, "mmatrix mma"),
     Role("n_matrix", "Saturation exponent of the matrix", "number", 0.5, 20, "nmatrix nma"),
     Role("c_matrix", "Compressibility of the matrix's pores", "compressibility", 0, 0.1, "cmatrix cma"),
     Role("c_sec", "Compressibility of the secondary pores", "compressibility", 0, 0.1, "csec"),
@@ -252,6 +253,7 @@ _SUMMARY = [
     Role("volume", "Bulk volume of a cell", "volume", 0, usual="volume | bulkvolume cellvolume grv"),
     _fraction("ntg", "Net to gross of a cell", "ntg | nettogross"),
     Role("bo", "Oil formation volume factor", "number", 0.9, 10),
+    Role("bg", "Gas formation volume factor, reservoir volume over standard volume", "number", 1e-3, 1.2),
 ]
 
 _ALL = (*_PLACE, *_ROCK, *_LOGS, *_PARAMETERS, *_CO2, *_THIN_BEDS, *_FRACTURED, *_CALIBRATION, *_SUMMARY)

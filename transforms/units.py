@@ -95,7 +95,11 @@ DIMENSIONS = {
 
 _NO_UNIT = {"", "-", "--", "none", "unknown", "unitless", "dimensionless", "no", "na", "n/a", "unit", "euc"}
 # A depth's unit often carries its datum, as in "m RKB".
-_LENGTH_WITH_DATUM = re.compile(r"(m|ft)(md|tvdss|tvd|ss)?(b?rkb|kb|b?rt|df|msl)?")
+_DATUM = (
+    r"(?:[,_/-]?(?:md|ah|tvd|ss|subsea|sub-sea|b?r?kb|b?rt|b?df|[ab]?msl|lat|below|from|ref\.?|sealevel|rigfloor"
+_DATUM = rf"(?:[,_/-]?(?:{_DATUM_WORDS}))*"
+)
+_LENGTH_WITH_DATUM = re.compile(rf"{_DATUM}[,_]?(m|met(?:er|re)s?|ft|feet){_DATUM}")
 
 
 def _spelling(unit: str) -> str:

@@ -24,6 +24,7 @@ from transforms.record import Transform
 from transforms.uncertainty.draws import error_sources
 from transforms.uncertainty.percentiles import PERCENTILES
 from transforms.version import VERSION
+from transforms.volumetrics.zoning import zones_of
 
 _OF_READING = ("depth_unit", "pressure_unit", "tvdss_sign", "well", "zone", "dual_porosity", "scatter_length")
 _PERCENTILE_NAMES = {"LO": "10th percentile", "MID": "median", "HI": "90th percentile"}
@@ -35,14 +36,16 @@ class Curves:
     def __init__(self, plan: Plan, options: ApplyOptions, like: "Curves | None" = None) -> None:
         """A part of a table has the curves of the overview that it is `like`, and adds to that one's tally."""
         self.plan, self.options, self.dataset, self.notes, self.like = plan, options, plan.dataset, plan.notes, like
-        self.dataset.check_zones(
-            [*options.zones, *(c.zone for case in options.cases for c in case.changes if c.zone)], plan.zones
-        )
+        plan.check_zones([*options.zones, *(c.zone for case in options.cases for c in case.changes if c.zone)])
         chosen = {zone.casefold() for zone in options.zones}
-        self.segments = [(well, part) for well, part in plan.segments if not chosen or part.zone.casefold() in chosen]
+        self.segments = [
+            (well, part)
+            for well, part in plan.segments
+            if not chosen or chosen & {zone.casefold() for zone in zones_of(part.zone)}
+        ]
         if not self.segments and not like:
             raise self.dataset.columns.error(f"none of its rows is in {listing(options.zones)}", code="no-rows")
-        plan.is_computed = np.zeros(len(plan.zones), dtype=bool)
+        plan.is_computed = np.zeros(len(plan.pieces), dtype=bool)
         for _, segment in self.segments:
             plan.is_computed[segment.rows] = True
         self.lacking: dict[str, Missing] = {}  # for each curve that no zone can compute

@@ -44,8 +44,10 @@ def no_such_file(path: Path, shown_as: str) -> InputError:
     return InputError(f"{shown_as}: there is no such file", code="no-such-file", file=path.name, given=str(path))
 
 
-def read_table(data: Any, sheet: str | None = None, decimal: str | None = None, encoding: str | None = None) -> Table:
-    """`data` is a path or a DataFrame."""
+def read_table(
+    data: Any, sheet: str | None = None, decimal: str | None = None, encoding: str | None = None, purpose: str = ""
+) -> Table:
+    """`data` is a path or a DataFrame. `purpose` is what it serves as: tops, survey, core, tests or log."""
     if isinstance(data, Table):
         return data
     if hasattr(data, "attrs") and hasattr(data, "columns"):

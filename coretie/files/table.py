@@ -24,6 +24,7 @@ class Column:
     is_text: bool = False
     description: str = ""
     heading: str = ""  # the header cell as written, unit and all
+    reference: str = ""  # of a depth, where the format itself states it: md, tvd or tvdss
     limits: Vector | None = None  # the detection limit, for cells such as "<0.01"
     notes: tuple[Note, ...] = ()
     problem: Note | None = None  # why its numbers cannot be used as they stand
@@ -81,6 +82,7 @@ class Table:
     header: Header | None = None
     sources: Sequence[dict[str, str]] = ()  # file names and checksums
     as_stored: Mapping[Column, Any] = field(default_factory=dict)  # Parquet's own arrays, to be written back
+    stated: Mapping[str, str] = field(default_factory=dict)  # of its well: uwi, api, field, and kb with its unit
     is_partial: bool = False  # some rows of a file that is too large to be read whole
     part: int = 0
 

@@ -9,10 +9,10 @@ from coretie.files.naming import closeness, squeezed
 from coretie.files.reading import read_table
 from coretie.files.table import Column, Table, base_name
 from coretie.samples.conversion import Reading, quoted, read_as
+from coretie.samples.depth_columns import DEPTH_ROLES, depth_columns
 from coretie.samples.settings import Settings
 from coretie.samples.source import ColumnNames, Source, as_list
 from transforms import notes as remedies
-from transforms import units
 from transforms.arrays import Vector
 from transforms.errors import InputError, listing, unknown
 from transforms.notes import Note, Notes, Piece
@@ -44,7 +44,7 @@ class Columns:
 
     @classmethod
     def of(cls, source: Source, notes: Notes, prefix: str = "") -> "Columns":
-        table = read_table(source.data, source.sheet, source.decimal, source.encoding)
+        table = read_table(source.data, source.sheet, source.decimal, source.encoding, prefix.removesuffix("."))
         whole = cls(table, source, notes, prefix)
         whole.note(*table.notes)
         if not source.keep:
@@ -99,18 +99,16 @@ class Columns:
         if self.like:
             names = [column.name for column in self.like.usual(name)]
             return [column for column in self.table.columns if column.name in names]
+        if name in DEPTH_ROLES:
+            return depth_columns(self.table, name)
         tiers = {
             column: tier
             for column in self.table.columns
             if (tier := closeness(base_name(column), name)) is not None
-            and (squeezed(column.name) != "top" or column.is_text == (name == "zone"))
+            and (squeezed(column.name) != "top" or column.is_text)
             and column.filled().any()
         }
-        index = self.table.columns[0]
-        if name == "depth" and self.table.indexed:
-            is_vertical = any(closeness(index.name, other) is not None for other in ("tvd", "tvdss"))
-            if index in tiers or (not tiers and not is_vertical and units.dimension_of(index.unit) == "length"):
-                return [index]
+
         return [column for column, tier in tiers.items() if tier == min(tiers.values())]
 
     def has(self, name: str) -> bool:

@@ -7,12 +7,13 @@ import numpy as np
 from coretie.samples.inputs import is_curve
 from coretie.samples.plan import Plan
 from transforms import units
-from transforms.arrays import Vector
+from transforms.arrays import Vector, relabelled
 from transforms.chain.needs import Missing
 from transforms.errors import unknown
 from transforms.expression import Expression
 from transforms.notes import assumption, warning
 from transforms.roles import ROLES, role
+from transforms.volumetrics.zoning import zones_of
 
 
 def holds(plan: Plan, condition: str) -> tuple[Vector, Vector]:
@@ -42,6 +43,8 @@ def _computed(plan: Plan, name: str) -> Vector:
 
 def named(plan: Plan, name: str) -> Vector:
     """A name in a condition: a column in its own unit, or else a role in its standard one."""
+    if name == "zone" and plan.has_overlaps:
+        return relabelled(plan.pieces.tolist(), {piece: zones_of(piece) for piece in set(plan.pieces.tolist())})
     columns = plan.dataset.columns
     exact = next((column for column in plan.dataset.table.columns if column.name == name), None)
     if name in ROLES:

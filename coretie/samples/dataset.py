@@ -11,7 +11,6 @@ from calibrate.prepare.log_tie import log_at
 from coretie.files.parts import MOST_LABELS
 from coretie.samples.columns import Columns
 from coretie.samples.joining import joined
-from coretie.samples.settings import check_zones
 from coretie.samples.shifting import Matching, match_wells, row_shifts
 from coretie.samples.source import Source, as_list, as_source, companion
 from coretie.samples.survey import vertical_depth
@@ -20,6 +19,7 @@ from coretie.samples.well_names import filled_down, match_well, one_spelling, ro
 from transforms.arrays import Vector, distinct, relabelled, texts
 from transforms.errors import InputError
 from transforms.notes import Notes, column, serious, warning
+from transforms.volumetrics.zoning import Interval
 
 
 class Dataset:
@@ -40,10 +40,10 @@ class Dataset:
         if labels is None:
             return texts(stated or self.table.well, len(self.table))
         if self.like:
-            return self._spelt_as(labels, self.like.well_labels, well_key)
+            return self.spelt_as(labels, self.like.well_labels, well_key)
         return one_spelling(labels if self.table.is_partial else filled_down(labels), self.notes)
 
-    def _spelt_as(self, labels: Vector, known: Vector, key: Callable[[str], object]) -> Vector:
+    def spelt_as(self, labels: Vector, known: Vector, key: Callable[[str], object]) -> Vector:
         spellings = {key(label): label for label in set(known.tolist())}
         try:
             return relabelled(labels.tolist(), {label: spellings[key(label)] for label in set(labels.tolist())})
@@ -124,26 +124,13 @@ class Dataset:
         is_given = self.source.tops is not None and "zone" not in self.columns.named
         return Tops(self._companion("tops", self.source.tops)) if is_given else None
 
-    def zones(self, position_of: Callable[[str], Vector]) -> Vector:
-        if self.tops:
-            zones = texts("", len(self.table))
-            for well, rows in self.wells.items():
-                if np.isfinite(kb := self.settings.value("kb")) and abs((datum := self.tops.datum(well)) - kb) > 1:
-                    text = f"kb is {kb:g} m, but the tops' TVD and TVDSS make it {datum:.1f} m in {well}; check it"
-                    self.notes.add(serious("rig-floors-differ", text, well=well))
-                zones[rows] = self.tops.assign(well, lambda axis, rows=rows: position_of(axis)[rows])  # type: ignore[misc]
-        elif stated := self.settings.option("zone"):
-            zones = texts(stated, len(self.table))
-        else:
-            labels = self.labels_if_clear("zone")
-            zones = texts("", len(self.table)) if labels is None else labels
-            if self.like and labels is not None:
-                zones = self._spelt_as(labels, self.like.zones(position_of), str.casefold)
-        return zones
-
-    def check_zones(self, named: list[str], present: Vector) -> None:
-        if named and not self.like:
-            check_zones(named, self.tops.zones if self.tops else distinct(present))
+    def intervals(self, well: str) -> list[Interval]:
+        """A well's zones by the tops."""
+        assert self.tops
+        if np.isfinite(kb := self.settings.value("kb")) and abs((datum := self.tops.datum(well)) - kb) > 1:
+            text = f"kb is {kb:g} m, but the tops' TVD and TVDSS make it {datum:.1f} m in {well}; check it"
+            self.notes.add(serious("rig-floors-differ", text, well=well))
+        return self.tops.intervals(well)
 
     @cached_property
     def surveyed(self) -> tuple[Vector, Vector]:

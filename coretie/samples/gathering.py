@@ -133,6 +133,8 @@ class Gathering:
         return labels
 
     def _groups(self, by: str) -> Vector:
+        if by == "zone" and self.plan.has_overlaps:
+            self.notes.add(warning("narrowest-zone", "zones overlap, so each sample is fitted in its narrowest one"))
         if (groups := self.plan.labels(by)) is not None:
             return groups
         if by not in ("zone", "well"):

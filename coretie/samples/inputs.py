@@ -13,13 +13,11 @@ from coretie.files.naming import unit_in_name, usual_role
 from coretie.files.table import Column, base_name
 from coretie.samples.conversion import Reading
 from coretie.samples.dataset import Dataset
-from transforms import notes as remedies
 from transforms import units
-from transforms.arrays import Array, Vector, as_labels, texts
+from transforms.arrays import Array, Vector
 from transforms.chain.steps import Given
 from transforms.curves import CURVES
 from transforms.errors import InputError
-from transforms.notes import assumed
 from transforms.roles import ROLES, role
 
 CONTACTS = ("fwl", "goc")
@@ -170,99 +168,3 @@ def _own_units(dataset: Dataset, spec: str) -> OwnUnits:
             pass  # the name is a coincidence, or the unit unclear; a regression needs neither
     in_name = (unit_in_name(column.name, dimension)[1] for dimension in ("pressure", "fraction"))
     return OwnUnits(column.name, column.values, unit or column.unit or next(filter(None, in_name), ""))
-
-
-class ZoneInputs:
-    """The chain's Inputs in one zone: its settings first, then the columns."""
-
-    def __init__(self, roles: Roles, zone: str, zones: Vector | None) -> None:
-        self.roles, self.dataset, self.zone, self.zones = roles, roles.dataset, zone, zones
-
-    def _record(self, name: str) -> None:
-        if found := self.dataset.settings.find(name, self.zone):
-            self.roles.settings_used[found[0]] = found[1].typed
-            self.dataset.notes.add(found[1].assumption)
-
-    def find(self, name: str) -> Given | None:
-        found = self.dataset.settings.find(name, self.zone)
-        if found and math.isfinite(value := found[1].value):
-
-            def constant() -> float:
-                self._record(name)
-                return -value if name == "tvdss" and self.option("tvdss_sign") == "up" else value
-
-            given: Given | None = Given(constant, True)
-        else:
-            given = self.roles.given(name)
-        if name in CONTACTS and given and not given.curve:
-            load = given.load
-            return Given(lambda: self.roles.contact(name, load()), given.explicit)
-        return given
-
-    def option(self, name: str) -> str | None:
-        self._record(name)
-        return self.dataset.settings.option(name, self.zone)
-
-    def error(self, name: str) -> float:
-        found = self.dataset.settings.find(name, self.zone)
-        if not found or not found[1].error > 0:
-            return math.nan
-        self._record(name)
-        return found[1].error
-
-    def labels(self, name: str) -> Vector | None:
-        """`name` is a role or a column."""
-        if name == "zone":
-            return self.zones if self.zones is not None and any(self.zones) else None
-        if name == "well":
-            return self.dataset.well_labels if any(self.dataset.well_labels) else None
-        if name in ROLES and (stated := self.option(name)):
-            return texts(stated, len(self.dataset.table))
-        columns = self.dataset.columns
-        if name not in columns.named and (found := columns.lookup(name)):
-            return found[0].labels()
-        if (
-            name in ROLES
-            and columns.has(name)
-            and columns.lookup(columns.named.get(name) or columns.usual(name)[0].name)
-        ):
-            return columns.labels(name)
-        if self.roles.exists(spec := columns.named.get(name, name)):
-            # Between two different classes lies neither, nor the one numbered between them.
-            low = self.dataset.from_logs(lambda logs: self._class(logs, spec))
-            high = self.dataset.from_logs(lambda logs: self._class(logs, spec) ** 2)
-            return as_labels(np.where(np.abs(high - low**2) < 1e-9, np.round(low, 9), np.nan))
-        return None
-
-    def _class(self, logs: Dataset, spec: str) -> Vector:
-        return logs.columns.find("x", spec.removeprefix("log."))[0].values
-
-    def of_beds(self, name: str) -> Given:
-        numbers = (lambda: np.nan_to_num(self.roles.beds()["bed_number"], nan=-1)) if name == "bed_noise" else None
-        return Given(lambda: self.roles.beds()[name], False, beds=numbers)
-
-    def predictor(self, name: str, fitted: Mapping[str, Any], unit: str) -> Given | None:
-        if (found := self.dataset.settings.find(name, self.zone)) and math.isfinite(found[1].value):
-            self._record(name)
-            value = units.convert(found[1].value, found[1].unit or unit, unit)
-            return Given(lambda: value, True)
-        named = self.dataset.columns.named.get(name)
-        spec = named or fitted.get("column", name).removeprefix("log.")
-        if not self.roles.exists(spec):
-            return Given(lambda: np.nan, bool(named), spec) if is_curve(spec) else None
-
-        def load() -> Vector:
-            own = self.roles.own_units(spec)
-            self.roles.origins[name] = {"column": own.name, "unit": own.unit}
-            kind = units.dimension_of(unit)
-            if units.is_blank(own.unit) != units.is_blank(unit) and (not kind or units.DIMENSIONS[kind].usual):
-                what = f"that {own.name} is in the unit it was fitted in ({unit or 'none'})"
-                self.dataset.notes.add(assumed("unit-as-fitted", what, column=own.name))
-                return own.values
-            try:
-                return np.asarray(units.convert(own.values, own.unit, unit))
-            except InputError as error:
-                remedy = remedies.column(name, f"{own.name}:UNIT")
-                raise self.dataset.columns.error(f"{own.name}: ", error, ". Use ", remedy) from None
-
-        return Given(cache(load), bool(named))

@@ -1,6 +1,6 @@
-"""Plan: a Dataset cut into zones, each with its chain."""
+"""Plan: a Dataset cut into pieces at the limits of its zones, each with its chain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,16 +8,19 @@ import numpy as np
 
 from coretie.samples.beds import bed_values
 from coretie.samples.dataset import Dataset
-from coretie.samples.inputs import Roles, ZoneInputs
-from transforms.arrays import Vector, as_labels, distinct
+from coretie.samples.inputs import Roles
+from coretie.samples.zone_inputs import ZoneInputs
+from coretie.samples.zones import check_zones, pieces_of
+from transforms.arrays import Vector, as_labels, distinct, relabelled
 from transforms.chain.evaluation import Evaluation, Segment
 from transforms.chain.needs import Missing, nearest
 from transforms.chain.planning import Chain
 from transforms.chain.steps import Step
 from transforms.errors import InputError, listing
-from transforms.notes import Remedy, assumed, warning
+from transforms.notes import Remedy, assumed, assumption, serious, warning
 from transforms.record import Transform
 from transforms.roles import role
+from transforms.volumetrics.zoning import narrowest, zones_of
 
 
 @dataclass(frozen=True)
@@ -38,27 +41,59 @@ class Plan:
         self.dataset, self.notes = dataset, dataset.notes
         self.roles: Roles = Roles(dataset, is_fitted, like.roles if like else None)
         self.used: dict[tuple[str, str], Use] = {}
-        self.zones = dataset.zones(self._position)
-        dataset.check_zones([*dataset.settings.zones.values(), *(use.zone for use in uses if use.zone)], self.zones)
+        self.pieces = pieces_of(dataset, self._position)
+        self.check_zones([*dataset.settings.zones.values(), *(use.zone for use in uses if use.zone)])
         _check_choices(uses, choose or {})
         self._uses = uses
         self.is_computed = np.ones(len(dataset.table), dtype=bool)
         self.roles.beds = cache(lambda: bed_values(self))
+        pieces = dict.fromkeys(self.pieces[dataset.is_data].tolist())
         self.chains = {
-            zone: Chain(ZoneInputs(self.roles, zone, self.zones), _in_zone(uses, zone), choose)
-            for zone in dict.fromkeys(self.zones[dataset.is_data].tolist())
+            piece: Chain(ZoneInputs(self.roles, piece, any(pieces)), self._in_use(piece), choose) for piece in pieces
         }
         self.segments: list[tuple[str, Segment]] = []
         depth = dataset.depth_if_known
         for well, rows in dataset.wells.items():
             rows = rows if depth is None else rows[np.argsort(depth[rows], kind="stable")]
-            zones = self.zones[rows]
-            for zone in dict.fromkeys(zones.tolist()):
-                self.segments.append((well, Segment(zone, self.chains[zone], rows[zones == zone])))
+            own = self.pieces[rows]
+            for piece in dict.fromkeys(own.tolist()):
+                self.segments.append((well, Segment(piece, self.chains[piece], rows[own == piece])))
+
+    @property
+    def zones(self) -> Vector:
+        """Each row's narrowest zone."""
+        return relabelled(self.pieces.tolist(), {piece: narrowest(piece) for piece in set(self.pieces.tolist())})
+
+    @property
+    def has_overlaps(self) -> bool:
+        return any(len(zones_of(piece)) > 1 for piece in self.chains)
+
+    def check_zones(self, named: Collection[str]) -> None:
+        dataset = self.dataset
+        if not named or dataset.like:
+            return
+        check_zones(named, dataset.tops.zones if dataset.tops else distinct(self.pieces))
+        for well in dataset.wells:
+            if dataset.tops and not dataset.intervals(well):
+                text = f"the tops have no picks of {well or 'this well'}, so no zone's own settings hold there"
+                self.notes.add(serious("zones-unknown", text, well=well))
+
+    def _in_use(self, piece: str) -> list[Transform]:
+        """For each thing that is supplied, the narrowest zone's transforms."""
+        chosen: list[Use] = []
+        for zone in (*zones_of(piece), ""):
+            narrower = {name: use for use in chosen for name in use.transform.gives}
+            for use in (use for use in self._uses if use.zone.casefold() == zone.casefold()):
+                if not (rival := next((narrower[name] for name in use.transform.gives if name in narrower), None)):
+                    chosen.append(use)
+                elif zone:
+                    text = f"where {rival.zone} and {zone} overlap, the narrower one's {rival.transform.ref} is used"
+                    self.notes.add(assumption("narrowest-zone", text, zones=[rival.zone, zone]))
+        return [use.transform for use in chosen]
 
     def _position(self, axis: str) -> Vector:
         try:
-            step = Chain(ZoneInputs(self.roles, "", None)).step(axis)
+            step = Chain(ZoneInputs(self.roles, "")).step(axis)
         except Missing as missing:
             raise self.dataset.columns.error(f"the tops are in {axis}, which needs ", missing) from None
         return Evaluation(np.arange(len(self.dataset.table))).column(step)
@@ -96,7 +131,8 @@ class Plan:
         for step in dict.fromkeys(last.walk()):
             self.notes.add(*step.notes)
             if transform := step.transform:
-                own = (use for use in self._uses if use.zone.casefold() == segment.zone.casefold())
+                zones = [zone.casefold() for zone in zones_of(segment.zone)]
+                own = (use for zone in zones for use in self._uses if use.zone.casefold() == zone)
                 use = next((use for use in own if use.transform is transform), Use(transform))
                 self.used[use.zone, transform.fingerprint] = use
                 self._note_rows_without_a_group(step, transform, segment.rows)
@@ -123,19 +159,15 @@ class Plan:
         return [use.transform for use in self._uses if use.transform.fingerprint not in fingerprints]
 
     def labels(self, name: str) -> Vector | None:
-        found = ZoneInputs(self.roles, "", self.zones).labels(name)
+        if name == "zone":
+            return self.zones if any(self.chains) else None
+        found = ZoneInputs(self.roles, "").labels(name)
         if found is None and name.casefold() in ("fzi_class", "r35_class"):
             try:
                 return as_labels(self.values(name.casefold()))
             except Missing as missing:
                 raise self.dataset.columns.error(f"{name} needs ", missing) from None
         return found
-
-
-def _in_zone(uses: Sequence[Use], zone: str) -> list[Transform]:
-    own = [use.transform for use in uses if use.zone and use.zone.casefold() == zone.casefold()]
-    supplied = {name for transform in own for name in transform.gives}
-    return own + [use.transform for use in uses if not use.zone and not supplied & set(use.transform.gives)]
 
 
 def _check_choices(uses: Sequence[Use], choose: Mapping[str, str]) -> None:

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from coretie.samples.source import SettingValues
 from transforms import units
 from transforms.errors import InputError, unknown
-from transforms.notes import Note, assumed, option, setting
+from transforms.notes import Note, assumed, setting
 from transforms.roles import Role, role
 
 STATED_UNITS = {"length": "depth_unit", "pressure": "pressure_unit"}  # settings that give a dimension's unit
@@ -38,14 +38,17 @@ class Settings:
             except InputError as error:
                 raise InputError(f"setting {name}: ", error, role=name, zone=zone) from None
 
-    def find(self, name: str, zone: str = "") -> tuple[str, Setting] | None:
-        """The setting that holds in a zone, and the key under which it was given."""
-        if zone and (own := self._entries.get((zone.casefold(), name))):
-            return f"{zone}:{name}", own
+    def find(self, name: str, zones: Sequence[str] = ()) -> tuple[str, Setting] | None:
+        """The setting of the first of these zones that has one, or else the common one; and the key it was given by."""
+        for zone in self.zones_with(name, zones):
+            return f"{zone}:{name}", self._entries[zone.casefold(), name]
         return (name, common) if (common := self._entries.get(("", name))) else None
 
-    def option(self, name: str, zone: str = "") -> str | None:
-        return found[1].typed if (found := self.find(name, zone)) else None
+    def zones_with(self, name: str, zones: Sequence[str]) -> list[str]:
+        return [zone for zone in zones if (zone.casefold(), name) in self._entries]
+
+    def option(self, name: str) -> str | None:
+        return found[1].typed if (found := self.find(name)) else None
 
     def value(self, name: str) -> float:
         return found[1].value if (found := self.find(name)) else math.nan
@@ -112,18 +115,3 @@ def length(typed: str | float, what: str) -> float:
             f"{what} needs a value and a unit, as in {typed}m or {typed}ft", code="no-unit", given=str(typed)
         )
     return quantity.value * units.factor(quantity.unit or "m", "length")
-
-
-def check_zones(named: Collection[str], known: Collection[str]) -> None:
-    """A misspelt zone would silently get the common settings."""
-    for zone in named:
-        if not known:
-            raise InputError(
-                f"the zone '{zone}' is named, but there are no zones. Give ",
-                option("tops"),
-                ", or a zone column",
-                code="no-zones",
-                given=zone,
-            )
-        if zone.casefold() not in {name.casefold() for name in known}:
-            raise unknown("zone", zone, known)

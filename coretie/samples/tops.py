@@ -1,16 +1,16 @@
 """Zones from a table of tops."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from calibrate.prepare.datums import downwards
 from coretie.samples.columns import Columns
 from coretie.samples.well_names import rows_of_well
-from transforms.arrays import Vector, distinct, texts
+from transforms.arrays import distinct
 from transforms.errors import InputError
 from transforms.notes import warning
+from transforms.volumetrics.zoning import Interval
 
 _PICK = re.compile(r"(?i)(?:(top|base)[ _]+)?(.+?)(?:[ _]+(top|base))?")
 
@@ -39,8 +39,7 @@ class Tops:
             return np.nan
         return float(np.nanmedian(found)) if np.isfinite(found).any() else np.nan
 
-    def assign(self, well: str, position_of: Callable[[str], Vector]) -> Vector:
-        """The zone of each sample; `position_of` gives the samples' depth, tvd or tvdss."""
+    def intervals(self, well: str) -> list[Interval]:
         columns, lines = self.columns, self.columns.table.lines
         tops = columns.numbers(self.axis)
         bases = columns.numbers("base") if columns.has("base") else tops * np.nan
@@ -63,12 +62,10 @@ class Tops:
                 columns.note(
                     warning("pick-without-depth", f"{self.names[row]} has no depth on line {lines[row]}, so no zone")
                 )
-        position = position_of(self.axis)
-        zones = texts("", len(position))
-        for row in sorted(rows[np.isfinite(tops[rows])], key=lambda row: (tops[row], not self.is_base[row])):
-            below = position >= tops[row] - 1e-6
-            if np.isnan(bases[row]):
-                zones[below] = "" if self.is_base[row] else self.names[row]
-            else:
-                zones[below & (position < bases[row] - 1e-6)] = self.names[row]
-        return zones
+        picks = sorted(rows[np.isfinite(tops[rows])], key=lambda row: (tops[row], not self.is_base[row]))
+        found = []
+        for row, following in zip(picks, [*tops[picks[1:]], np.inf], strict=True):
+            if not self.is_base[row]:
+                base = following if np.isnan(bases[row]) else bases[row]
+                found.append(Interval(self.names[row], float(tops[row]), float(base), self.axis))
+        return found

@@ -57,7 +57,7 @@ def test_one_table_in_many_spellings(write, text, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("phi;k\n10;1,234\n20;12,500\n30;100\n", "--decimal"),
+        ("phi;k\n10;1,234\n20;12,500\n30;100\n", "decimal=','"),
         ("phi,k\n0,1,5\n0,2,50\n", "line 2 has 3 cells"),
         ("phi,k\n0.1,5\n20,50\n0.3,500\n25,70\n", "may be fractions or percent"),
         ("phi (%),k\n0.1,5\n0.2,50\n0.3,500\n", "says percent, the values"),

@@ -26,9 +26,9 @@ def blocks(rows: Vector, realizations: int) -> list[Vector]:
 
 @dataclass(frozen=True)
 class Segment:
-    """The rows of one zone, with the chain that holds there."""
+    """The rows of one piece of a well, which are all in the same zones, with the chain that holds there."""
 
-    zone: str
+    zone: str  # the piece
     chain: Chain
     rows: Vector
 

@@ -62,7 +62,7 @@ def _with_groups(chain: Planner, step: Step, transform: Transform) -> Step:
                 problem = f"{transform.ref} and {other.ref} were fitted with different limits of {by}; refit one"
                 raise InputError(problem, code="other-classes", ref=transform.ref)
             return replace(step, classes=_as_index(chain.step(name), other.class_numbers, transform))
-    if (labels := chain.inputs.labels(by)) is not None:
+    if (labels := chain.inputs.labels(by, transform.groups)) is not None:
         return replace(step, labels=labels)
     if by not in ROLES or role(by).dimension != "number":
         raise Missing(Need(by, (f"{by} (the groups of {transform.ref})",)))
