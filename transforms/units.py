@@ -95,10 +95,8 @@ DIMENSIONS = {
 
 _NO_UNIT = {"", "-", "--", "none", "unknown", "unitless", "dimensionless", "no", "na", "n/a", "unit", "euc"}
 # A depth's unit often carries its datum, as in "m RKB".
-_DATUM = (
-    r"(?:[,_/-]?(?:md|ah|tvd|ss|subsea|sub-sea|b?r?kb|b?rt|b?df|[ab]?msl|lat|below|from|ref\.?|sealevel|rigfloor"
+_DATUM_WORDS = r"md|ah|tvd|ss|subsea|sub-sea|b?r?kb|b?rt|b?df|[ab]?msl|lat|below|from|ref\.?|sealevel|rigfloor"
 _DATUM = rf"(?:[,_/-]?(?:{_DATUM_WORDS}))*"
-)
 _LENGTH_WITH_DATUM = re.compile(rf"{_DATUM}[,_]?(m|met(?:er|re)s?|ft|feet){_DATUM}")
 
 

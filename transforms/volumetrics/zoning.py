@@ -34,7 +34,7 @@ def pieces_at(intervals: Sequence[Interval], position_of: Callable[[str], Vector
     """Each sample's piece; '' outside all zones. Of two zones that are equally thick, the last listed is narrower."""
     if not intervals:
         return texts("", count)
-    ordered = sorted(intervals[::-1], key=lambda own: round(own.base - own.top, 4))
+    ordered = sorted(intervals, key=lambda own: -round(own.base - own.top, 4))[::-1]
     positions = {axis: position_of(axis) for axis in {own.axis for own in ordered}}
     # Samples between the same limits are in the same zones, so one of them is asked for all.
     cell = np.zeros(count, dtype=np.int64)
