@@ -20,6 +20,11 @@ def _constant(value: float) -> Callable[[], float]:
     return lambda: value
 
 
+def _above(tvdss: Array, goc: Array, fwl: Array = np.inf) -> Array:
+    """`fwl` is among the inputs only to be held against `goc`."""
+    return np.heaviside(goc - tvdss, 0)
+
+
 def _in_gas_cap(height: Array, fwl: Array, goc: Array) -> Array:
     return np.heaviside(height - (fwl - goc), 0)
 
@@ -32,7 +37,10 @@ RULES = (
     Rule("tvd", "depth", same, ("vertical", "true")),
     Rule("TVDSS_CALC", "tvd kb", np.subtract),
     Rule("HEIGHT", "fwl tvdss", np.subtract),
-    Rule("gas_cap", "height fwl goc", _in_gas_cap, with_any=("goc",)),
+    Rule("gas_cap", "above_goc", same, with_any=("goc",)),
+    Rule("above_goc", "tvdss goc fwl", _above),
+    Rule("above_goc", "tvdss goc", _above),
+    Rule("above_goc", "height fwl goc", _in_gas_cap),
     Rule("pc", "height drho fwl goc drho_gas", capillary.pressure_under_gas_cap, with_any=("goc",)),
     Rule("pc", "height drho", capillary.buoyancy_pressure),
     Rule("tension", "sigma theta", capillary.adhesion_tension, with_any=("sigma", "theta")),
