@@ -67,7 +67,7 @@ def _regular_columns(
                 return None
             column = replace(column, cells=block)
         has_number |= ~np.isnan(column.values)
-        columns.append(replace(cells.without_nulls(column), heading=own.heading))
+        columns.append(replace(cells.without_nulls(column), heading=own.heading, reference=own.reference))
     if not has_number.all() or not columns[0].text()[-1]:  # the last row may be a summary
         return None
     return columns

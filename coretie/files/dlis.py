@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from coretie.files.cells import blanked, without_nulls
+from coretie.files.las_header import Item
+from coretie.files.stated import named, stated_in_items
 from coretie.files.table import Column, Table, steps_onward, told_apart
 from transforms.errors import InputError, listing, needs_extra, unknown
 from transforms.notes import Count, option, warning
 
 ABSENT = -999.25  # the format declares no null, and this is the one in use
+_REFERENCES = {"BOREHOLE-DEPTH": "md", "VERTICAL-DEPTH": "tvd"}  # by a frame's index type
 
 
 def read_dlis(path: Path, frame_name: str | None, encoding: str | None = None) -> Table:
@@ -63,7 +66,8 @@ def _table(name: str, frame_name: str, logical: Any, frame: Any) -> Table:
         raise InputError(
             f"its frame {frame_name} has no curves of single numbers", code="no-curves", frame=str(frame_name)
         )
-    well = next((str(origin.well_name).strip() for origin in logical.origins if origin.well_name), "")
+    items = _items(logical)
+    well = next((item.value for item in items if item.name == "WN" and named(item.value)), "")
     notes = []
     if skipped:
         text = f"not read, since they hold arrays or text: {listing(skipped)}"
@@ -71,8 +75,24 @@ def _table(name: str, frame_name: str, logical: Any, frame: Any) -> Table:
     lines = np.arange(1, len(data) + 1)
     # Without an index type the first channel is a curve like any other.
     is_indexed = bool(frame.index_type) and frame.channels[0].name not in skipped
+    if is_indexed:
+        columns[0] = replace(columns[0], reference=_REFERENCES.get(str(frame.index_type).strip().upper(), ""))
     table = Table(name, "DLIS", told_apart(columns), lines, well, is_indexed, {}, {"frame": frame_name}, notes)
+    table = replace(table, stated=stated_in_items(items, columns[0].unit))
     return _with_sound_index(table) if is_indexed else table
+
+
+def _items(logical: Any) -> list[Item]:
+    """The origins and the parameters of one value, as the items of a LAS header."""
+    items = []
+    for origin in logical.origins:
+        own = {"WN": origin.well_name, "UWI": origin.well_id, "FN": origin.field_name}
+        items += [Item("", name, "", str(value).strip()) for name, value in own.items() if value]
+    for parameter in logical.parameters:
+        stored = parameter.attic["VALUES"] if "VALUES" in parameter.attic.keys() else None  # noqa: SIM118
+        if stored and stored.value and len(stored.value) == 1:
+            items.append(Item("", str(parameter.name), str(stored.units or ""), str(stored.value[0]).strip()))
+    return items
 
 
 def _with_sound_index(table: Table) -> Table:

@@ -1,6 +1,5 @@
 """The top of a lab's sheet: its titles, its header row, and the rows that go on with names and units."""
 
-import re
 from dataclasses import dataclass
 
 from coretie.files import cells
@@ -9,8 +8,6 @@ from coretie.files.grids import CellRows, count_filled, first_filled
 from coretie.files.naming import split_heading, squeezed, usual_role
 from transforms import units
 from transforms.errors import InputError
-
-_WELL_IN_TITLE = re.compile(r"(?i)\bwell(?: name)?\s*[:=]?\s+([^,;]*\d[^,;]*)")
 
 
 @dataclass(frozen=True)
@@ -25,7 +22,7 @@ class LabHeader:
     headings: list[Heading]
     line: int
     units_line: int | None  # the last of the rows that continue it
-    well: str
+    titles: list[str]  # the lines above it, with tabs between their cells
 
 
 def split_header(grid: CellRows) -> tuple[LabHeader, CellRows]:
@@ -41,7 +38,8 @@ def split_header(grid: CellRows) -> tuple[LabHeader, CellRows]:
             headings[place] = _continued(headings[place], cell)
     if not body:
         raise InputError(f"it has a header on line {line}, but no rows", code="no-rows", line=line)
-    return LabHeader(headings, line, units_line, _well_in_titles(grid[:top])), body
+    titles = ["\t".join(filter(None, row)) for _, row in grid[:top]]
+    return LabHeader(headings, line, units_line, titles), body
 
 
 def _header_row(grid: CellRows) -> int:
@@ -114,10 +112,3 @@ def _continued(heading: Heading, cell: str) -> Heading:
         else:
             words = f"{heading.unit} {words}"
     return Heading(heading.written, f"{heading.name} {words}".strip(), unit or heading.unit)
-
-
-def _well_in_titles(titles: CellRows) -> str:
-    for _, row in titles:
-        if count_filled(row) < 3 and (found := _WELL_IN_TITLE.search(" ".join(filter(None, row)))):
-            return found[1].strip()
-    return ""

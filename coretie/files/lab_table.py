@@ -6,10 +6,12 @@ from itertools import chain
 import numpy as np
 
 from coretie.files import cells, footers, sizes
+from coretie.files.depth_columns import unit_of_depths, with_titles
 from coretie.files.grids import CellRows
 from coretie.files.lab_header import Heading, split_header
 from coretie.files.naming import split_heading
 from coretie.files.table import Column, Table, told_apart
+from coretie.files.titles import read_titles
 from coretie.files.wide_table import long_form
 from transforms.arrays import Vector
 from transforms.errors import InputError, listing
@@ -40,9 +42,18 @@ def lab_table(name: str, file_format: str, grid: CellRows, decimal: str | None, 
         heading = header.headings[place] if place < len(header.headings) else Heading()
         if heading.name or any(texts):
             columns.append(_with_footers(_column(place, heading, texts, lines, marks), written[place], not_data))
-    table = Table(name, file_format, columns, lines, header.well, not_data=not_data, reading=reading, notes=notes)
+    table = Table(name, file_format, columns, lines, not_data=not_data, reading=reading, notes=notes)
+    table = _with_titles(table, header.titles)
     table = _with_note_on_footers(_with_last_row_judged(table))
     return replace(table, columns=told_apart(table.columns))
+
+
+def _with_titles(table: Table, lines: list[str]) -> Table:
+    if not lines:
+        return table
+    titles = read_titles(lines, unit_of_depths(table.columns))
+    columns = [with_titles(column, titles) for column in table.columns]
+    return replace(table, columns=columns, well=titles.well, stated=titles.stated)
 
 
 def _checked(grid: CellRows) -> CellRows:

@@ -10,6 +10,7 @@ import numpy as np
 
 from coretie.files import cells, packed
 from coretie.files.las_header import Header, Item, split_sections
+from coretie.files.stated import named, stated_in_items
 from coretie.files.table import Column, Table, steps_onward, told_apart
 from transforms import units
 from transforms.errors import InputError, counted, listing
@@ -39,8 +40,9 @@ def read_las(name: str, text: str) -> Table:
     columns[0] = _index(columns[0], header, lines, wrapped, notes)
     reading = {"version": header.version or "not stated", "wrapped": "yes" if wrapped else "no"}
     reading |= {"separator": separator, "null": null or "not stated"}
-    well = header.value("W", "WELL")
-    return Table(name, "LAS", told_apart(columns), lines, well, True, {}, reading, notes, header)
+    well = named(header.value("W", "WELL")) or named(header.value("WP", "WN"))
+    stated = stated_in_items([*header.sections["W"], *header.sections["P"]], columns[0].unit, null)
+    return Table(name, "LAS", told_apart(columns), lines, well, True, {}, reading, notes, header, stated=stated)
 
 
 def regular_cells(header: Header, data: str, first: int) -> Cells | None:
