@@ -31,14 +31,20 @@ class Role:
     default: float | str | None = None  # always reported as an assumption
     choices: tuple[str, ...] = ()
     yields_to: str = ""  # where one of these is set, the role is computed even if a column has its usual name
+    margin: tuple[float, float] = (0, 0)  # a reading this far below and above the range is clipped, not missing
 
     @property
     def unit(self) -> str:
         return DIMENSIONS[self.dimension].standard if self.dimension in DIMENSIONS else ""
 
 
-def _fraction(name: str, label: str, usual: str = "", low: float = 0) -> Role:
-    return Role(name, label, "fraction", low, 1, usual)
+_SLIGHT = (0.05, 0.05)
+_UNCLIPPED = (0.05, 0.2)  # interpreters leave Vsh and Sw above 1, to show how well their parameters fit
+_POROSITY = (0.05, 0.0)  # tight rock scatters about 0, but no rock is near 1
+
+
+def _fraction(name: str, label: str, usual: str = "", low: float = 0, margin: tuple[float, float] = _SLIGHT) -> Role:
+    return Role(name, label, "fraction", low, 1, usual, margin=margin if low == 0 else (0, 0))
 
 
 def _option(name: str, label: str, choices: str, default: str | None = None) -> Role:
@@ -87,6 +93,7 @@ _ROCK = [
         "Porosity",
         "phi | por poro porosity φ phie phit phif cpor corepor corephi coreporosity porhor heliumporosity "
         "routineheliumporosity hepor phicore",
+        margin=_POROSITY,
     ),
     Role(
         "k",
@@ -97,8 +104,8 @@ _ROCK = [
         "k | kplug perm permeability kh kair ka kg kl kinf kklink ckh ckhl ckhg klhor kghor klogh coreperm kcore permx "
         "airpermeability routineairpermeability corepermeability horizontalpermeability",
     ),
-    _fraction("vsh", "Shale volume", "vsh | vshale vcl vclay shalevolume"),
-    _fraction("sw", "Water saturation", "sw | swt swe watersaturation"),
+    _fraction("vsh", "Shale volume", "vsh | vshale vcl vclay shalevolume", margin=_UNCLIPPED),
+    _fraction("sw", "Water saturation", "sw | swt swe watersaturation", margin=_UNCLIPPED),
     _fraction("swi", "Initial water saturation", "swi | sw"),
     _fraction("swirr", "Irreducible water saturation", "swirr | swir"),
     _fraction("soi", "Initial oil saturation", "soi | sgi"),
@@ -134,7 +141,7 @@ _LOGS = [
     _fraction("nphi", "Neutron porosity", "nphi | tnph neu npor cnc phin neutron", low=-0.15),
     Role("phid", "Density porosity", "fraction", -0.5, 1, "phid | dphi dpor pord", yields_to="rho_matrix rho_fluid"),
     Role("phis", "Sonic porosity", "fraction", -0.5, 1, "phis | sphi", yields_to="dt_matrix dt_fluid"),
-    _fraction("nmr", "NMR porosity", "nmr | mphi tcmr phinmr"),
+    _fraction("nmr", "NMR porosity", "nmr | mphi tcmr phinmr", margin=_POROSITY),
     _fraction("phid_clean", "Density porosity, shale-corrected", low=-1),
     _fraction("nphi_clean", "Neutron or NMR porosity, shale-corrected", low=-1),
     Role("rxo", "Resistivity of the flushed zone", "resistivity", TINY, 1e7, "rxo | msfl rxoz mll"),
@@ -212,8 +219,8 @@ _THIN_BEDS = [
 
 _FRACTURED = [
     _option("dual_porosity", "Split the porosity by m, as that of a fractured carbonate", "true false"),
-    _fraction("phi_sec", "Secondary porosity", "phisec"),
-    _fraction("phi_matrix", "Matrix porosity", "phimatrix phima"),
+    _fraction("phi_sec", "Secondary porosity", "phisec", margin=_POROSITY),
+    _fraction("phi_matrix", "Matrix porosity", "phimatrix phima", margin=_POROSITY),
     _fraction("sw_sec", "Water saturation of the secondary pores", "swsec"),
     _fraction("sw_matrix", "Water saturation of the matrix", "swmatrix swma"),
     Role("m_matrix", "Cementation exponent of the matrix, as of an unfractured plug", "number", 1, 8, "mmatrix mma"),
@@ -252,8 +259,8 @@ _SUMMARY = [
     Role("area", "Area that a well's zone stands for", "area", TINY),
     Role("volume", "Bulk volume of a cell", "volume", 0, usual="volume | bulkvolume cellvolume grv"),
     _fraction("ntg", "Net to gross of a cell", "ntg | nettogross"),
-    Role("bo", "Oil formation volume factor", "number", 0.9, 10),
-    Role("bg", "Gas formation volume factor, reservoir volume over standard volume", "number", 1e-3, 1.2),
+    Role("bo", "Oil formation volume factor", "volume factor", 0.9, 10),
+    Role("bg", "Gas formation volume factor, reservoir volume over standard volume", "volume factor", 1e-3, 1.2),
 ]
 
 _ALL = (*_PLACE, *_ROCK, *_LOGS, *_PARAMETERS, *_CO2, *_THIN_BEDS, *_FRACTURED, *_CALIBRATION, *_SUMMARY)

@@ -10,6 +10,8 @@ from transforms.errors import InputError, listing
 
 FOOT = 0.3048
 PSI = 0.06894757293168
+BARREL = 0.158987294928
+ATMOSPHERE = 1.01325
 BAR_PER_METRE = 0.0980665  # of a fluid of 1 g/cm3
 
 
@@ -26,19 +28,20 @@ DIMENSIONS = {
         "v/v",
         {
             "v/v frac fraction fractional fr dec decimal v/v_decimal v/v_decima m3/m3 ft3/ft3 cm3/cm3 cc/cc cfcf "
-            "vol/vol decp 1": 1,
-            "% pct percent perc pu p.u su s.u %pv %bv pv% vol% %vol": 0.01,
+            "vol/vol decp 1 v/vdecimal cf/cf cuft/cuft ft3/ft3_decimal fract frc ratio": 1,
+            "% pct percent perc pu p.u su s.u %pv %bv pv% vol% %vol percentage pcnt prct porosityunits lspu": 0.01,
         },
     ),
     "permeability": Dimension(
         "mD",
         {
-            "mD millidarcy millidarcies mdarcy": 1,
-            "D darcy darcies": 1e3,
-            "uD microdarcy": 1e-3,
-            "nD": 1e-6,
+            "mD millidarcy millidarcies mdarcy millidarcys mdarcies мд": 1,
+            "D darcy darcies darcys": 1e3,
+            "uD microdarcy microdarcies": 1e-3,
+            "nD nanodarcy nanodarcies": 1e-6,
             "m2": 1.01325e15,
             "um2": 1013.25,
+            "10-3um2": 1.01325,
         },
         usual=True,
     ),
@@ -46,37 +49,97 @@ DIMENSIONS = {
         "m",
         {
             "m meter meters metre metres м метер метр": 1,
-            "ft f feet foot": FOOT,
+            "ft f feet foot ftus usft": FOOT,
             "in inch inches": FOOT / 12,
             "0.1in .1in 0.1inch .1inch": FOOT / 120,
-            "cm": 0.01,
-            "mm": 0.001,
+            "cm centimeters centimetres": 0.01,
+            "mm millimeters millimetres": 0.001,
             "km": 1000,
         },
     ),
     "pressure": Dimension(
         "bar",
-        {"bar bara bars": 1, "psi psia": PSI, "kPa": 0.01, "MPa": 10, "Pa": 1e-5, "atm": 1.01325, "kg/cm2": 0.980665},
-    ),
-    "resistivity": Dimension("ohm.m", {"ohm.m ohmm ohm-m ohm_m ohm*m ohm/m ohm.m2/m ohms ohm": 1}, usual=True),
-    "density": Dimension(
-        "g/cm3",
         {
-            "g/cm3 g/cc g/c3 gm/cc gr/cc gcc g/ml sg": 1,
-            "kg/m3 k/m3 k/m": 1e-3,
-            "lb/ft3": 0.016018463,
-            "bar/m": 1 / BAR_PER_METRE,
-            "psi/ft psia/ft": PSI / FOOT / BAR_PER_METRE,
+            "bar bara bars barsa barg": 1,
+            "psi psia psig lbf/in2 lb/in2": PSI,
+            "kPa kPaa kPag": 0.01,
+            "MPa MPaa MPag": 10,
+            "Pa": 1e-5,
+            "atm atma": ATMOSPHERE,
+            "kg/cm2 kgf/cm2": 0.980665,
+            "kpsi ksi": 1000 * PSI,
+            "mbar": 1e-3,
+        },
+    ),
+    "resistivity": Dimension(
+        "ohm.m",
+        {
+            "ohm.m ohmm ohm-m ohm_m ohm*m ohm/m ohm.m2/m ohms ohm ohmm2/m ohm-m2/m ohms-m ohms.m ohms/m ohm-meter "
+            "ohm-meters ohm-metre ohm-metres ohm.meter ohm.metre ohmmeter ohmmeters ohmmetre ohmmetres омм ом.м": 1,
+            "ohm.cm ohm-cm ohmcm": 0.01,
+            "ohm.ft ohm-ft ohmft": FOOT,
         },
         usual=True,
     ),
-    "gamma": Dimension("API", {"API gAPI": 1}, usual=True),
-    "slowness": Dimension("us/ft", {"us/ft us/f usec/ft uspf": 1, "us/m usec/m": FOOT}),
-    "tension": Dimension("mN/m", {"mN/m dyn/cm dyne/cm dynes/cm": 1, "N/m": 1000}, usual=True),
+    "conductivity": Dimension(
+        "S/m",
+        {
+            "S/m mho/m mhos/m siemens/m": 1,
+            "mS/m mmho/m mmhos/m mmho mmhos mmho-m mmo/m mmh/m millimho/m millimhos/m millisiemens/m": 1e-3,
+            "mS/cm mmho/cm dS/m": 0.1,
+        },
+    ),
+    "density": Dimension(
+        "g/cm3",
+        {
+            "g/cm3 g/cc g/c3 gm/cc gr/cc gcc g/ml sg gm/cm3 gr/cm3 gm/c3 gms/cc grams/cc gram/cc "
+            "g/cucm gcm-3 g.cm-3 gm/ml kg/l kg/dm3 t/m3 s.g г/см3": 1,
+            "kg/m3 k/m3 k/m kgm3 kgm-3 kg.m-3": 1e-3,
+            "lb/ft3 lbm/ft3 lbs/ft3 lb/cuft pcf": 0.016018463,
+            "ppg lb/gal lbm/gal lbs/gal lb/g": 0.119826427,
+            "bar/m": 1 / BAR_PER_METRE,
+            "bar/10m": 0.1 / BAR_PER_METRE,
+            "kPa/m MPa/km": 0.01 / BAR_PER_METRE,
+            "MPa/m": 10 / BAR_PER_METRE,
+            "psi/ft psia/ft psig/ft psi/f": PSI / FOOT / BAR_PER_METRE,
+            "psi/m": PSI / BAR_PER_METRE,
+        },
+        usual=True,
+    ),
+    "gamma": Dimension("API", {"API gAPI APIunits API-GR GR-API AAPI": 1}, usual=True),
+    "slowness": Dimension(
+        "us/ft",
+        {
+            "us/ft us/f usec/ft usec/f uspf us/feet us/foot usecs/ft microsec/ft microseconds/ft us.ft-1": 1,
+            "us/m usec/m uspm usecs/m microsec/m microseconds/m us.m-1 us/м мкс/м": FOOT,
+        },
+    ),
+    "tension": Dimension("mN/m", {"mN/m dyn/cm dyne/cm dynes/cm mJ/m2": 1, "N/m": 1000}, usual=True),
     "angle": Dimension("deg", {"deg degree degrees dega °": 1, "rad radians": 180 / math.pi}, usual=True),
-    "area": Dimension("m2", {"m2": 1, "km2": 1e6, "ha": 1e4, "acre acres": 43560 * FOOT**2, "ft2": FOOT**2}),
+    "area": Dimension(
+        "m2",
+        {
+            "m2 sqm sq.m": 1,
+            "km2 sqkm sq.km": 1e6,
+            "ha hectare hectares": 1e4,
+            "acre acres": 43560 * FOOT**2,
+            "ft2 sqft sq.ft": FOOT**2,
+            "mi2 sqmi": (5280 * FOOT) ** 2,
+        },
+    ),
     "volume": Dimension(
-        "m3", {"m3 Sm3 rm3": 1, "ft3": FOOT**3, "bbl STB": 0.158987294928, "acre-ft acre.ft": 43560 * FOOT**3}
+        "m3",
+        {
+            "m3 Sm3 rm3 scm": 1,
+            "ft3 scf rcf cuft cf": FOOT**3,
+            "Mscf Mcf kscf": 1e3 * FOOT**3,
+            "MMscf MMcf": 1e6 * FOOT**3,
+            "Bscf Bcf": 1e9 * FOOT**3,
+            "bbl STB rb bbls rbbl rvb": BARREL,
+            "Mbbl MSTB": 1e3 * BARREL,
+            "MMbbl MMSTB": 1e6 * BARREL,
+            "acre-ft acre.ft acreft acre-feet ac-ft": 43560 * FOOT**3,
+        },
     ),
     "salinity": Dimension("g/l", {"g/l kppm": 1, "ppm mg/l": 1e-3}),
     "compressibility": Dimension(
@@ -89,9 +152,25 @@ DIMENSIONS = {
             "1/Pa /Pa": 1e5,
         },
     ),
-    "temperature": Dimension("degC", {"degC °C C celsius": 1, "degF °F F fahrenheit": 5 / 9, "K kelvin degK": 1}),
+    "temperature": Dimension(
+        "degC",
+        {
+            "degC °C C celsius deg.C degreesC centigrade": 1,
+            "degF °F F fahrenheit deg.F degreesF": 5 / 9,
+            "K kelvin degK": 1,
+        },
+    ),
     "charge": Dimension("meq/cm3", {"meq/cm3 meq/cc meq/ml eq/l": 1}, usual=True),
+    # Any one volume over another is understood; these are the ones to suggest.
+    "volume factor": Dimension("", {"rm3/Sm3": 1, "rb/STB": 1, "rb/Mscf": BARREL / FOOT**3 / 1e3}, usual=True),
 }
+
+_GAUGE = {"psig", "barg", "kpag", "mpag"}
+# Of what no role is: a column in one of these only shares a role's name.
+_OTHER_UNITS = re.compile(
+    r"b/e|b/el|b/elec|barns?(/e|/electron)?|b/cm3|s|sec|ms|msec|us|usec|ns|min|hrs?|hours?|days?|cps|cpm|c/s|1/s|counts"
+    r"|mv|hz|rpm|k?lbf|klbs?|(m|ft|f)/(s|sec|min|h|hr)|km/s|md[.*-]?(m|ft)|wt%|%wt|ppb|cu|c\.u|gpa"
+)
 
 _NO_UNIT = {"", "-", "--", "none", "unknown", "unitless", "dimensionless", "no", "na", "n/a", "unit", "euc"}
 # A depth's unit often carries its datum, as in "m RKB".
@@ -119,12 +198,44 @@ def find_factor(unit: str, dimension: str) -> float | None:
     spelling = _spelling(unit)
     if dimension == "length" and (match := _LENGTH_WITH_DATUM.fullmatch(spelling)):
         spelling = match[1]
+    if dimension == "volume factor":
+        return _volume_ratio(spelling)
     return _FACTORS[dimension].get(spelling)
+
+
+def _volume_ratio(spelling: str) -> float | None:
+    """Reservoir volume over standard volume. The other way up, as in scf/rcf, is an expansion factor."""
+    above, _, below = spelling.partition("/")
+    if re.match(r"m*s|b?scf", above) or below.startswith("r"):
+        return None
+    sizes = [_FACTORS["volume"].get(re.sub(r"^(res|std|st(?=m3|bbl))\.?", "", part)) for part in (above, below)]
+    return sizes[0] / sizes[1] if sizes[0] and sizes[1] else None
+
+
+def is_gauge(unit: str) -> bool:
+    return _spelling(unit) in _GAUGE
+
+
+def is_conductivity(unit: str) -> bool:
+    return find_factor(unit, "conductivity") is not None
+
+
+def is_foreign(unit: str, dimension: str) -> bool:
+    """Whether the unit is known, and measures something else."""
+    if _is_plain(unit, dimension) or find_factor(unit, dimension) is not None:
+        return False
+    return dimension_of(unit) is not None or bool(_OTHER_UNITS.fullmatch(_spelling(unit)))
+
+
+def _is_plain(unit: str, dimension: str) -> bool:
+    if DIMENSIONS[dimension].standard:
+        return False
+    return is_blank(unit) or find_factor(unit, "fraction") == 1 or (dimension == "number" and "/" in unit)
 
 
 def factor(unit: str, dimension: str) -> float:
     """The size of `unit` in the dimension's standard unit. An unknown unit is an error."""
-    if dimension == "number" and (is_blank(unit) or find_factor(unit, "fraction") == 1 or "/" in unit):
+    if _is_plain(unit, dimension):
         return 1.0
     size = find_factor(unit, dimension)
     if size is None:
@@ -145,7 +256,7 @@ def to_standard(values: Array, unit: str, dimension: str) -> Array:
 
 def _freezing(unit: str) -> float:
     """What a temperature unit reads at 0 °C."""
-    return {"f": 32.0, "k": 273.15}.get(_spelling(unit).removeprefix("deg").lstrip("°")[:1], 0.0)
+    return {"f": 32.0, "k": 273.15}.get(re.sub(r"^(degrees|deg\.?|°)", "", _spelling(unit))[:1], 0.0)
 
 
 def dimension_of(unit: str) -> str | None:

@@ -5,7 +5,10 @@ import unicodedata
 from functools import cache
 
 from transforms import units
-from transforms.roles import ROLES, role
+from transforms.mnemonics import CONDUCTIVITIES, MNEMONICS, SUFFIXES
+from transforms.roles import LOG_ROLES, ROLES, role
+
+FIRST_MNEMONIC = 10  # this closeness and beyond is by a suffix or a company's mnemonic, not by a usual name
 
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 
@@ -41,11 +44,39 @@ def unit_in_name(name: str, dimension: str) -> tuple[str, str]:
 @cache
 def closeness(name: str, role_name: str) -> int | None:
     """How usual this column name is for the role: 0 is the most, None not at all."""
-    entry = role(role_name)
-    spellings = {squeezed(name), squeezed(unit_in_name(name, entry.dimension)[0])}
-    return next((tier for tier, words in enumerate(entry.usual.split("|")) if spellings & set(words.split())), None)
+    entry, tiers = role(role_name), _tiers(role_name)
+    spellings = {squeezed(name), squeezed(unit_in_name(name, entry.dimension)[0])} & tiers.keys()
+    if spellings:
+        return min(tiers[spelling] for spelling in spellings)
+    stem, lateness = without_suffix(name)
+    if role_name not in MNEMONICS or entry.dimension == "text" or len(stem) < 2 or stem not in tiers:
+        return None
+    tier = tiers[stem]
+    return (tier if tier >= FIRST_MNEMONIC else FIRST_MNEMONIC + tier * len(SUFFIXES)) + lateness
+
+
+@cache
+def _tiers(role_name: str) -> dict[str, int]:
+    """The usual names, room for them with suffixes, and then each mnemonic with room for its own."""
+    mnemonics = MNEMONICS.get(role_name, "").split()
+    if role_name == "rt":
+        mnemonics += CONDUCTIVITIES.split()
+    tiers = {word: 2 * FIRST_MNEMONIC + place * (len(SUFFIXES) + 1) for place, word in enumerate(mnemonics)}
+    usual = role(role_name).usual.split("|")
+    return tiers | {word: tier for tier, words in enumerate(usual) for word in words.split()}
+
+
+@cache
+def without_suffix(name: str) -> tuple[str, int]:
+    """'GR_EDTC' gives 'gr', and which group of SUFFIXES that is, from 1; 0 where there is none."""
+    if match := re.fullmatch(r"(.+)[_:.-](\w+)", name):
+        for place, words in enumerate(SUFFIXES, 1):
+            if match[2].casefold() in words.split():
+                return without_suffix(match[1])[0], place
+    return squeezed(name), 0
 
 
 def usual_role(name: str) -> str | None:
     tiers = {entry: tier for entry in ROLES if (tier := closeness(name, entry)) is not None}
-    return min(tiers, key=lambda entry: tiers[entry], default=None)
+    # A log's SGR is gamma ray, and a laboratory's Sgr is trapped gas.
+    return min(tiers, key=lambda entry: (tiers[entry], name.isupper() and entry not in LOG_ROLES), default=None)

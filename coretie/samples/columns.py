@@ -5,9 +5,10 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
-from coretie.files.naming import closeness, squeezed
+from coretie.files.naming import FIRST_MNEMONIC, squeezed, without_suffix
 from coretie.files.reading import read_table
 from coretie.files.table import Column, Table, base_name
+from coretie.samples.claims import claims, is_of_plugs, namesakes
 from coretie.samples.conversion import Reading, quoted, read_as
 from coretie.samples.depth_columns import DEPTH_ROLES, depth_columns
 from coretie.samples.settings import Settings
@@ -15,8 +16,9 @@ from coretie.samples.source import ColumnNames, Source, as_list
 from transforms import notes as remedies
 from transforms.arrays import Vector
 from transforms.errors import InputError, listing, unknown
-from transforms.notes import Note, Notes, Piece
-from transforms.roles import role
+from transforms.mnemonics import SHALLOW
+from transforms.notes import Note, Notes, Piece, assumption, warning
+from transforms.roles import LOG_ROLES, role
 
 
 def by_role(columns: ColumnNames) -> dict[str, str]:
@@ -71,6 +73,8 @@ class Columns:
 
     def lacks(self, name: str) -> InputError:
         remedy, rest = remedies.column(self.prefix + name), f"; it has {self.names()}"
+        if name not in DEPTH_ROLES and (others := namesakes(self.table, name)):
+            rest += f". By its unit or the columns beside it, {_with_units(others)} is something else"
         return self.error(
             f"no column is {name}. Name it with ", remedy, rest, code="no-column", role=self.prefix + name
         )
@@ -101,15 +105,8 @@ class Columns:
             return [column for column in self.table.columns if column.name in names]
         if name in DEPTH_ROLES:
             return depth_columns(self.table, name)
-        tiers = {
-            column: tier
-            for column in self.table.columns
-            if (tier := closeness(base_name(column), name)) is not None
-            and (squeezed(column.name) != "top" or column.is_text)
-            and column.filled().any()
-        }
-
-        return [column for column, tier in tiers.items() if tier == min(tiers.values())]
+        ranks = claims(self.table, name)
+        return [column for column, rank in ranks.items() if rank == min(ranks.values())]
 
     def has(self, name: str) -> bool:
         return name in self.named or bool(self.usual(name))
@@ -130,7 +127,25 @@ class Columns:
             )
         if not usual:
             raise self.lacks(name)
+        if name not in DEPTH_ROLES and not self.like:
+            self.note(self._choice(name, usual[0]))
         return usual[0], ""
+
+    def _choice(self, name: str, chosen: Column) -> Note | None:
+        """What there is to say about a column that was taken for its name."""
+        tiers, key = namesakes(self.table, name), self.prefix + name
+        facts = {"role": key, "column": chosen.name}
+        is_flushed_zone_wanted = name == "rxo" and (self.settings.find("rmf") or self.has("rmf"))
+        if is_flushed_zone_wanted and without_suffix(base_name(chosen))[0] in SHALLOW.split():
+            text = f"{chosen.name} stands in for rxo, though it reads beyond the flushed zone. Name a better one with "
+            return warning("shallow-for-flushed", text, remedies.column(key), **facts)
+        others = [column for column in tiers if column is not chosen]
+        is_by_mnemonic = tiers[chosen] >= FIRST_MNEMONIC or (name in LOG_ROLES and tiers[chosen] > 0)
+        if not others or not (is_by_mnemonic or min(tiers.values()) < tiers[chosen]):
+            return None
+        text = f"{chosen.name} is taken as {name}, rather than {_with_units(others)}. Choose another with "
+        facts_of_choice = {"assumed": f"{name} is {chosen.name}", "candidates": [column.name for column in tiers]}
+        return assumption("chosen-by-mnemonic", text, remedies.column(key), **facts, **facts_of_choice)
 
     def names(self) -> str:
         names = (
@@ -143,6 +158,9 @@ class Columns:
             (column, unit), entry = self.find(name, spec), role(name)
             unit = self.like.reading(name, spec).unit if self.like else unit
             stated = self.settings.stated_unit(entry.dimension)
+            if entry.margin[0] and name != "vsh" and is_of_plugs((self.like or self).table):
+                # A log scatters about zero, but a plug that measures below it has a fault.
+                entry = replace(entry, margin=(0, entry.margin[1]))
             try:
                 reading = read_as(column, entry, unit, stated, self.prefix + name, judge=not self.like)
             except InputError as error:
@@ -156,6 +174,10 @@ class Columns:
 
     def labels(self, name: str) -> Vector | None:
         return self.find(name)[0].labels() if self.has(name) else None
+
+
+def _with_units(columns: Iterable[Column]) -> str:
+    return listing(f"{quoted(own.name)} ({own.unit})" if own.unit else quoted(own.name) for own in columns)
 
 
 def _names(columns: Iterable[Column]) -> str:

@@ -4,17 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coretie.files.naming import unit_in_name
+from coretie.files.naming import unit_in_name, without_suffix
 from coretie.files.table import Column, base_name
-from coretie.samples.settings import STATED_UNITS, possible_range
+from coretie.samples.settings import STATED_UNITS, gauge_offset, possible_range
 from transforms import notes as remedies
 from transforms import units
 from transforms.arrays import Vector
 from transforms.errors import InputError
+from transforms.mnemonics import CONDUCTIVITIES
 from transforms.notes import Count, Note, Part, Remedy, assumed, assumption, setting, warning
 from transforms.roles import Role
 
 CLEARLY_PERCENT = 1.5  # an unclipped saturation may pass 1, but not by much
+# Where a log's units lie so far apart that its median tells which it is in.
+_TELLING_MEDIANS = {"hole": {"in": (3, 40), "mm": (75, 1000)}, "dt": {"us/ft": (40, 130), "us/m": (220, 650)}}
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,12 @@ def read_as(
     notes = list(column.notes)
     unit = named_unit or _own_unit(column, entry, stated_unit, key, notes)
     try:
-        values = units.to_standard(column.values, unit, entry.dimension)
+        values = _in_standard_unit(column.values, unit, entry)
     except InputError as error:
         remedy = _in_unit(key, column, entry.unit or "1")
         raise InputError(f"{column.name}: ", error, ". Give its unit, as in ", remedy, column=column.name) from None
+    notes += _conversion_notes(column, unit, entry)
+    values = _clipped(values, column, entry, notes)
     impossible = (values < entry.low) | (values > entry.high)
     # Zero often stands for no reading, which says nothing about the unit.
     if judge and np.sum(impossible & (column.values != 0)) > max(1, np.isfinite(values).sum() / 2):
@@ -60,8 +65,45 @@ def read_as(
         rest = f" (such as {worst:g}) left out of calculations; {possible_range(entry)}"
         readings = Count(count, "impossible reading")
         notes.append(warning("impossible-readings", f"{column.name}: ", readings, rest, column=column.name, rows=count))
-    limits = values * np.nan if column.limits is None else units.to_standard(column.limits, unit, entry.dimension)
+    limits = values * np.nan if column.limits is None else _in_standard_unit(column.limits, unit, entry)
     return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
+
+
+def _is_inverted(unit: str, entry: Role) -> bool:
+    return entry.dimension == "resistivity" and units.is_conductivity(unit)
+
+
+def _in_standard_unit(values: Vector, unit: str, entry: Role) -> Vector:
+    if _is_inverted(unit, entry):
+        with np.errstate(divide="ignore", over="ignore"):  # zero gives infinity, which is impossible
+            return np.asarray(1 / units.to_standard(values, unit, "conductivity"))
+    standard = np.asarray(units.to_standard(values, unit, entry.dimension))
+    return standard + offset if (offset := gauge_offset(unit, entry)) else standard
+
+
+def _conversion_notes(column: Column, unit: str, entry: Role) -> list[Note]:
+    if _is_inverted(unit, entry):
+        what = f"that {entry.name} is the inverse of {column.name}, a conductivity in {unit}"
+        return [assumed("conductivity-inverted", what, column=column.name, unit=unit)]
+    if gauge_offset(unit, entry):
+        what = f"one atmosphere added to {column.name}, a gauge pressure"
+        return [assumed("gauge-pressure", what, column=column.name, unit=unit)]
+    return []
+
+
+def _clipped(values: Vector, column: Column, entry: Role, notes: list[Note]) -> Vector:
+    """Readings within the role's margin are brought to the edge of its range."""
+    below, above = entry.margin
+    if not below and not above:
+        return values
+    outside = (values < entry.low) | (values > entry.high)
+    near = outside & (values >= entry.low - below) & (values <= entry.high + above)
+    if not (count := int(near.sum())):
+        return values
+    readings = Count(count, "reading")
+    rest = f" slightly outside {entry.low:g} to {entry.high:g} {entry.unit} clipped to that range"
+    notes.append(warning("clipped-readings", f"{column.name}: ", readings, rest, column=column.name, rows=count))
+    return np.where(near, np.clip(values, entry.low, entry.high), values)
 
 
 def quoted(name: str) -> str:
@@ -78,7 +120,10 @@ def _own_unit(column: Column, entry: Role, stated: str | None, key: str, notes: 
     unit = unit_in_name(base_name(column), entry.dimension)[1] if units.is_blank(column.unit) else column.unit
     if entry.dimension == "fraction":
         return _fraction_unit(column, entry, unit, key, notes)
-    if unit or stated or entry.dimension == "number":
+    if not unit and (evident := _evident_unit(column, entry)):
+        notes.append(assumed("usual-unit", f"that {column.name} is in {evident}", column=column.name, unit=evident))
+        return evident
+    if unit or stated or not entry.unit:
         return unit or stated or ""
     if not units.DIMENSIONS[entry.dimension].usual:
         ways: list[Part] = [_in_unit(key, column, entry.unit)]
@@ -88,6 +133,16 @@ def _own_unit(column: Column, entry: Role, stated: str | None, key: str, notes: 
         raise InputError(problem, ways, code="no-unit", column=column.name, role=key, dimension=entry.dimension)
     notes.append(assumed("usual-unit", f"that {column.name} is in {entry.unit}", column=column.name, unit=entry.unit))
     return entry.unit
+
+
+def _evident_unit(column: Column, entry: Role) -> str:
+    """Of a column that states none, where its name or its values leave no doubt."""
+    if entry.dimension == "resistivity" and without_suffix(base_name(column))[0] in CONDUCTIVITIES.split():
+        return "mS/m"
+    if entry.name not in _TELLING_MEDIANS or not (readings := column.values[column.values > 0]).size:
+        return ""
+    median = np.median(readings)
+    return next((unit for unit, (low, high) in _TELLING_MEDIANS[entry.name].items() if low <= median <= high), "")
 
 
 def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list[Note]) -> str:

@@ -66,7 +66,7 @@ class Settings:
         if entry.dimension == "any":
             return Setting(typed, quantity.value, quantity.error, quantity.unit)
         unit, assumption = quantity.unit or self.stated_unit(entry.dimension), None
-        if not unit and entry.dimension not in ("number", "fraction"):
+        if not unit and entry.unit and entry.dimension != "fraction":
             if not units.DIMENSIONS[entry.dimension].usual:
                 remedy = setting(entry.name, typed + entry.unit)
                 raise InputError(f"{typed} needs a unit, as in ", remedy, code="no-unit", given=typed)
@@ -74,6 +74,10 @@ class Settings:
             assumption = assumed("usual-unit", what, role=entry.name, unit=entry.unit)
         unit = unit or entry.unit
         number = units.to_standard(quantity.value, unit, entry.dimension)
+        if offset := gauge_offset(unit, entry):
+            number += offset
+            what = f"one atmosphere added to {entry.name} = {typed}, a gauge pressure"
+            assumption = assumed("gauge-pressure", what, role=entry.name, unit=unit)
         if number < entry.low or number > entry.high:
             hint = f". Write a percentage as {typed}%" if entry.dimension == "fraction" and not quantity.unit else ""
             raise InputError(
@@ -99,6 +103,11 @@ def _rising_numbers(typed: str) -> Setting:
         problem = f"'{typed}' is not a list of rising numbers, such as \"0.5 2 10\""
         raise InputError(problem, code="impossible-value", given=typed)
     return Setting(" ".join(f"{number:g}" for number in numbers))
+
+
+def gauge_offset(unit: str, entry: Role) -> float:
+    """What makes a gauge pressure absolute [bar]. The other pressures are differences, in which the air cancels."""
+    return units.ATMOSPHERE if entry.name in ("pressure", "pm") and units.is_gauge(unit) else 0.0
 
 
 def possible_range(entry: Role) -> str:

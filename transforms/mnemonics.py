@@ -1,0 +1,51 @@
+"""The service companies' and interpretation programs' names for each role, tried after the role's usual names.
+
+Each list is in order of preference, so that a whole suite gives no tie. Of an array tool only the deep readings are
+rt. Of a propagation tool the phase shift comes before the attenuation, which saturates in resistive pay, and 2 MHz
+before 400 kHz for the same reason.
+"""
+
+# These read the invaded zone, not only the flushed one, so they stand in for rxo last and with a warning.
+SHALLOW = "sflu sfla sfl lls hlls rlls dsll rla1 at10 aht10 af10 ahf10 ao10 aho10 m2r1 m1r1 rt10 ress rsha"
+
+# Conductivities, in mS/m unless they say otherwise.
+CONDUCTIVITIES = "cild ahtco90 ahco90 atco90 ahfco90 afco90 aoco90 cidp m2cx m2c9 ct90 ctao cond conductivity"
+
+_RT = (
+    "trueresistivity rtrue rdeep resdeep deepres",
+    "rthrlt aht90 af90 ahf90 ao90 aho90 ast90 asf90 aso90 rla5 hlld idph",  # SLB wireline
+    "m2rx m1rx m4rx m2r9 m1r9 m4r9",  # Baker Hughes wireline
+    "rt90 rf90 ro90 hdrs",  # Halliburton wireline
+    "rtao r85o ddll",  # Weatherford wireline
+    "rild rlld",
+    "at60 aht60 af60 ahf60 ao60 aho60 rla4 m2r6 m1r6 m4r6 rt60 rf60 ro60 r60o",  # the arrays' next deepest
+    "p40h p34h p28h p40l p34l a40h a34h a28h a40l a34l",  # SLB while drilling
+    "rpcehm rpceh rpchm rpch rpcelm rpcel rpclm rpcl racehm raceh rachm racelm racel raclm",  # Baker Hughes
+    "r39p sedp",  # Sperry
+)
+
+MNEMONICS = {
+    "well": "borehole boreholename wellboreid boreholeid wlbname wlbwellborename",
+    "zone": "formationname formationtops formationtop markername surfacename horizonname pickname topname tops "
+    "stratunit stratunitname stratigraphicunit lithostratunit lsuname unitname intervalname fmlabel fmname fm "
+    "layername layer",
+    "rt": " ".join(_RT),
+    "rxo": f"rx0 rxo8 rxoi rxohrlt mcfl rmsfl rmsl rmll {SHALLOW}",
+    "rhob": "zdnc rho8 rhom hrho robb bdcfm bdcm alcdlc sbd2 denb",
+    "nphi": "neutronporosity htnp hnpo aplc cncf cn nprl nphl nphils npls tnpl tnps npcklfm npcklm npclm bphi",
+    "gr": "ecgr ehgr hgr hsgr grgc grto grma grarc grcfm grcm grafm gram dgrc sgrc gam hcgr",
+    "dt": "dt4p dt24 dt35 dtln dtlf dtp sonic",
+    "hole": "cal calx cldc calcm lcal",
+    "phid": "dphz dprl porz densityporosity",
+    "phis": "sonicporosity",
+    "phi": "effectiveporosity phieff pige pign totalporosity phitot",
+    "sw": "suwi swarchie swarch",
+    "vsh": "volumeofshale vshgr vclgr vwcl",
+    "k": "klog kint",
+}
+
+# Endings that leave a curve what it is, as in GR_EDTC. A finished curve comes before one run or one tool's.
+SUFFIXES = (
+    "final fin merged mrg comp composite spliced splice edited edit ed cpi",
+    "edtc lwd mwd wl rm rt hr log 1 2 3 4 5 6 7 8 9 01 02 03",
+)
