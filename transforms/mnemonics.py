@@ -39,7 +39,7 @@ MNEMONICS = {
     "phid": "dphz dprl porz densityporosity",
     "phis": "sonicporosity",
     "phi": "effectiveporosity phieff pige pign totalporosity phitot",
-    "sw": "suwi swarchie swarch",
+    "sw": "suwi",
     "vsh": "volumeofshale vshgr vclgr vwcl",
     "k": "klog kint",
 }

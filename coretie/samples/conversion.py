@@ -17,7 +17,7 @@ from transforms.roles import Role
 
 CLEARLY_PERCENT = 1.5  # an unclipped saturation may pass 1, but not by much
 # Where a log's units lie so far apart that its median tells which it is in.
-_TELLING_MEDIANS = {"hole": {"in": (3, 40), "mm": (75, 1000)}, "dt": {"us/ft": (40, 130), "us/m": (220, 650)}}
+_TELLING_MEDIANS = {"hole": {"inches": (3, 40), "mm": (75, 1000)}, "dt": {"us/ft": (40, 130), "us/m": (220, 650)}}
 
 
 @dataclass(frozen=True)
