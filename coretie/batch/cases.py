@@ -13,6 +13,7 @@ from transforms.errors import InputError, unknown
 from transforms.record import Transform
 from transforms.roles import role
 from transforms.uncertainty.cases import Shift, Shifted
+from transforms.volumetrics.zoning import zones_of
 
 _SHIFT = re.compile(r"(?:(.+)\.)?(\w+)\s*([-+])\s*(\d+\.?\d*)?\s*(stderr|deviation)s?")
 _FORMS = "'NAME.PARAMETER + 1 stderr' (or deviation), 'SETTING - 1 stderr', 'k = FORMULA' or 'k by REF'"
@@ -59,8 +60,9 @@ class Case:
     def wording(self) -> str:
         return "; ".join(change.wording for change in self.changes) or "no change"
 
-    def scenario(self, zone: str) -> Shifted:
-        here = [change for change in self.changes if change.zone.casefold() in ("", zone.casefold())]
+    def scenario(self, piece: str) -> Shifted:
+        zones = {"", *map(str.casefold, zones_of(piece))}
+        here = [change for change in self.changes if change.zone.casefold() in zones]
         rescalings = [partial(Change.rescale, change) for change in here if not change.shift]
         return Shifted([change.shift for change in here if change.shift], rescalings)
 

@@ -1,6 +1,7 @@
 """Holds the new curves against what was measured: core, the logs' own saturation, and well tests."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from calibrate.fit.scores import is_scored_in_decades, score, target_error
 from calibrate.prepare.log_tie import log_at
 from coretie.batch.curves import Curves
-from coretie.batch.zones import WHOLE_WELL, extent_of
+from coretie.batch.extents import Extents
+from coretie.batch.zones import WHOLE_WELL
 from coretie.samples.dataset import Dataset
 from coretie.samples.source import as_list, companion
 from coretie.samples.well_names import well_key
@@ -23,6 +25,7 @@ from transforms.errors import InputError
 from transforms.notes import Notes, warning
 from transforms.volumetrics.propagation import net_rows
 from transforms.volumetrics.zone_sums import ZoneSums
+from transforms.volumetrics.zoning import zones_of
 
 Points = dict[str, tuple[Vector, Vector]]  # for each role, log depths [m] and values
 
@@ -77,13 +80,24 @@ def measured_in(dataset: Dataset, well: str) -> Measured:
 def check_rows(curves: Curves, well: str, measured: Measured) -> list[dict[str, Any]]:
     """Bias is the curve less the measurement."""
     logs, found = _log_saturations(curves), []
-    for segment in (segment for owner, segment in curves.segments if owner == well):
-        for name in curves.steps[segment.zone]:
-            errors = _against_core(curves, well, segment, name, measured) | _against_curves(curves, segment, name, logs)
+    for zone, segments in _by_zone(curves, well).items():
+        for name in dict.fromkeys(name for segment in segments for name in curves.steps[segment.zone]):
+            rows = np.concatenate([segment.rows for segment in segments])
+            errors = _against_core(curves, well, rows, name, measured) | _against_curves(curves, segments, name, logs)
             unit = "decades" if is_scored_in_decades(_measures(name)) else "v/v"
-            place = {"well": well, "zone": segment.zone or WHOLE_WELL, "curve": name}
+            place = {"well": well, "zone": zone, "curve": name}
             found += [{**place, "against": other, **score(error), "unit": unit} for other, error in errors.items()]
     return [row for row in found if row["n"]]
+
+
+def _by_zone(curves: Curves, well: str) -> dict[str, list[Segment]]:
+    chosen = {zone.casefold() for zone in curves.options.zones}
+    found: dict[str, list[Segment]] = {}
+    for segment in (segment for owner, segment in curves.segments if owner == well):
+        for zone in zones_of(segment.zone)[::-1] or [WHOLE_WELL]:
+            if not chosen or zone.casefold() in chosen:
+                found.setdefault(zone, []).append(segment)
+    return found
 
 
 def _measures(curve: str) -> str:
@@ -93,23 +107,24 @@ def _measures(curve: str) -> str:
     return (CURVES[curve].role or "") if curve in CURVES else ""
 
 
-def _against_core(curves: Curves, well: str, segment: Segment, name: str, measured: Measured) -> dict[str, Vector]:
+def _against_core(curves: Curves, well: str, zone: Vector, name: str, measured: Measured) -> dict[str, Vector]:
     if (target := _measures(name)) not in measured.core:
         return {}
     rows, (depth, core) = curves.dataset.wells[well], measured.core[target]
-    in_zone = np.where(np.isin(rows, segment.rows), curves.values[name][rows], np.nan)
+    in_zone = np.where(np.isin(rows, zone), curves.values[name][rows], np.nan)
     return {"core": target_error(target, log_at(depth, curves.dataset.depth[rows], in_zone), core)}
 
 
-def _against_curves(curves: Curves, segment: Segment, name: str, logs: dict[str, Vector]) -> dict[str, Vector]:
-    values = curves.values
-    if name.startswith("SWH_") and (net := _net(segment)) is not None:
+def _against_curves(curves: Curves, segments: list[Segment], name: str, logs: dict[str, Vector]) -> dict[str, Vector]:
+    values, rows = curves.values, np.concatenate([segment.rows for segment in segments])
+    if name.startswith("SWH_"):
+        net = _net(segments)
         return {other: (values[name] - log)[net] for other, log in logs.items()}
     if name == "S_CO2" and "S_CO2_PVT" in values:
-        return {"S_CO2_PVT": (values[name] - values["S_CO2_PVT"])[segment.rows]}
+        return {"S_CO2_PVT": (values[name] - values["S_CO2_PVT"])[rows]}
     if name == "SW_THINBED" and "SW_CLAWS" in values:
         in_sands = np.where(np.isnan(values.get("RT_SAND", 0)), np.nan, values[name])
-        return {"SW_CLAWS": (in_sands - values["SW_CLAWS"])[segment.rows]}
+        return {"SW_CLAWS": (in_sands - values["SW_CLAWS"])[rows]}
     return {}
 
 
@@ -125,12 +140,13 @@ def _log_saturations(curves: Curves) -> dict[str, Vector]:
     return found
 
 
-def _net(segment: Segment) -> Vector | None:
+def _net(segments: list[Segment]) -> Vector:
     """The rows that pass the cut-offs, since a log's Sw means little in shale."""
-    try:
-        return net_rows(segment.chain, segment.rows)
-    except (Missing, InputError):
-        return None
+    found = [np.empty(0, dtype=int)]
+    for segment in segments:
+        with suppress(Missing, InputError):
+            found.append(net_rows(segment.chain, segment.rows))
+    return np.concatenate(found)
 
 
 def well_test_rows(curves: Curves, well: str, measured: Measured) -> list[dict[str, Any]]:
@@ -140,13 +156,12 @@ def well_test_rows(curves: Curves, well: str, measured: Measured) -> list[dict[s
     dataset, found = curves.dataset, []
     try:
         extent, k = (
-            extent_of(curves.plan)[0],
+            Extents(curves.plan).values,
             curves.values["PERM"] if "PERM" in curves.values else curves.plan.values("k"),
         )
     except Missing as missing:
         raise dataset.columns.error("comparing with well tests needs ", missing) from None
-    nets = [_net(segment) for owner, segment in curves.segments if owner == well]
-    net = np.concatenate([np.empty(0, dtype=int), *(rows for rows in nets if rows is not None)])
+    net = _net([segment for owner, segment in curves.segments if owner == well])
     size = units.factor(dataset.depth_unit, "length")
     for top, base, tested in measured.tests:
         rows = net[(dataset.depth[net] >= top) & (dataset.depth[net] < base) & np.isfinite(k[net])]

@@ -24,7 +24,7 @@ from transforms.record import Transform
 from transforms.uncertainty.draws import error_sources
 from transforms.uncertainty.percentiles import PERCENTILES
 from transforms.version import VERSION
-from transforms.volumetrics.zoning import zones_of
+from transforms.volumetrics.zoning import narrowest, zones_of
 
 _OF_READING = ("depth_unit", "pressure_unit", "tvdss_sign", "well", "zone", "dual_porosity", "scatter_length")
 _PERCENTILE_NAMES = {"LO": "10th percentile", "MID": "median", "HI": "90th percentile"}
@@ -52,6 +52,7 @@ class Curves:
         self.skipped: dict[str, Note] = {}  # the same as notes, and why there is no zone summary
         self.steps: dict[str, dict[str, Step]] = {part.zone: {} for _, part in self.segments}  # by zone, then curve
         self.units: dict[str, str] = {}
+        self.known: dict[str, Vector] = {}  # by Sw curve, the rows whose content the summary knows
         self.values: dict[str, Vector] = {}  # by curve, and by curve with a suffix
         self.tally: Counter[str] = like.tally if like else Counter()  # rows with a value, and rows flagged
         self._beyond: dict[str, dict[str, None]] = like._beyond if like else {}
@@ -82,12 +83,19 @@ class Curves:
             is_usual = self.options.wants_all and any(chain.is_called_for(name) for chain in chains.values())
             if is_usual or name in self.options.want:
                 self._plan_curve(name, chains)
-        if not self.units:
-            asked_for = [name for use in self.options.uses for name in use.transform.gives]
-            roles = {name: CURVES[name].role for name in self.lacking if name in CURVES}
-            in_file = {name for name, role in roles.items() if role and self.plan.roles.given(role)} - set(asked_for)
-            lacking = {name: missing for name, missing in self.lacking.items() if name not in in_file}
-            raise self.dataset.columns.error(nothing_computed(lacking, asked_for))
+        if self.units:
+            return
+        given = self.plan.roles.given
+        if self.options.uses or not (given("phi") and (given("sw") or given("k"))):
+            raise self.nothing_computed()
+        self.notes.add(warning("no-new-curves", "no new curve can be computed; the summary is of the file's own"))
+
+    def nothing_computed(self) -> InputError:
+        asked_for = [name for use in self.options.uses for name in use.transform.gives]
+        roles = {name: CURVES[name].role for name in self.lacking if name in CURVES}
+        in_file = {name for name, role in roles.items() if role and self.plan.roles.given(role)} - set(asked_for)
+        lacking = {name: missing for name, missing in self.lacking.items() if name not in in_file}
+        return self.dataset.columns.error(nothing_computed(lacking, asked_for))
 
     def _plan_curve(self, name: str, chains: Mapping[str, Chain]) -> None:
         lacking: dict[str, Missing] = {}
@@ -96,7 +104,7 @@ class Curves:
                 self.steps[zone][name] = chain.step(name)
                 self.units[name] = chain.unit(name)
             except Missing as missing:
-                lacking[zone or "the rows outside any zone"] = missing
+                lacking[narrowest(zone) or "the rows outside any zone"] = missing
         if name in self.units:
             for need in dict.fromkeys(missing.note for missing in lacking.values()):
                 zones = [zone for zone, missing in lacking.items() if missing.note == need]
@@ -162,7 +170,7 @@ class Curves:
     def note_unused_settings(self) -> None:
         """With them, what the curve that they were meant for still lacks."""
         used = {key.casefold() for key in self.plan.roles.settings_used}
-        present = {"", *(zone.casefold() for zone in self.steps)}
+        present = {"", *(zone.casefold() for piece in self.steps for zone in zones_of(piece))}
         unused = {}
         for key in self.dataset.source.settings:
             zone, _, name = key.rpartition(":")

@@ -13,14 +13,16 @@ from coretie.files.table import Column, Table, free_name
 from coretie.files.writing import computed_column
 from coretie.samples.plan import Use
 from coretie.samples.source import Source
+from transforms.arrays import Vector
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError, listing
 from transforms.notes import texts_of
 from transforms.volumetrics.totals import BEST, ZoneResult
 
-QUANTITIES = ("sw", "k_geometric", "so_movable", "hcpt", "oil")
+QUANTITIES = ("sw", "k_geometric", "so_movable", "hcpt", "oil", "gas")
 Swap = tuple[Use | None, Use | None]  # one transform in the old set and its counterpart in the new
 Mixture = tuple[bool, ...]
+Cover = dict[str, Vector]  # of one file: by Sw curve, the rows to sum
 Place = tuple[str, str, str]  # well, zone and Sw curve
 RowsByKey = dict[tuple[str, str, str, str], dict[str, Any]]
 
@@ -32,6 +34,7 @@ class Differences:
     renamed: dict[str, str]  # from an old curve to the new one that takes its place, as when FOIL replaces J
     zones: list[dict[str, Any]]
     one_sided: list[tuple[str, str, str]]  # the wells, zones and curves that only one side computes
+    is_all_common: bool  # both sides know the same rock
 
     def tables(self) -> Iterator[tuple[Table, dict[str, Any]]]:
         """For each file its own columns, then each curve that changed as _OLD, _NEW and _DIFF; and the provenance."""
@@ -67,22 +70,27 @@ class Differences:
 class _Mixtures:
     """The wells under mixtures of the old and the new set. A mixture says for each swap whether it is made."""
 
-    def __init__(self, sources: Sequence[Source], options: ApplyOptions, swaps: Sequence[Swap]) -> None:
+    def __init__(
+        self, sources: Sequence[Source], options: ApplyOptions, swaps: Sequence[Swap], covers: Sequence[Cover] = ()
+    ) -> None:
         self.sources, self.options, self.swaps = sources, options, swaps
         self.renamed = {
             str(old.transform.curve): str(new.transform.curve)
             for old, new in swaps
             if old and new and old.transform.curve != new.transform.curve and old.transform.curve in SW_CURVES
         }
+        self.covers: Sequence[Cover | None] = covers or [None] * len(sources)
         self._results: dict[Mixture, list[FileResult]] = {}
 
     def results(self, mixture: Mixture) -> list[FileResult]:
         if mixture not in self._results:
             uses = [use for swap, is_new in zip(self.swaps, mixture, strict=True) if (use := swap[is_new])]
-            is_pure = len(set(mixture)) == 1
+            is_kept = len(set(mixture)) == 1 and self.covers[0] is None
             realizations = self.options.realizations if all(mixture) else 0
-            own = replace(self.options, uses=[*self.options.uses, *uses], realizations=realizations, for_plots=is_pure)
-            self._results[mixture] = wells_told_apart([compute(source, own, keep=is_pure) for source in self.sources])
+            own = replace(self.options, uses=[*self.options.uses, *uses], realizations=realizations, for_plots=is_kept)
+            files = zip(self.sources, self.covers, strict=True)
+            results = [compute(source, replace(own, cover=cover), keep=is_kept) for source, cover in files]
+            self._results[mixture] = wells_told_apart(results)
         return self._results[mixture]
 
     def zones_with_data(self, mixture: Mixture) -> dict[Place, ZoneResult]:
@@ -93,8 +101,20 @@ class _Mixtures:
                 found[zone.well, zone.zone, curve] = replace(zone, curve=curve)
         return found
 
-    def rows(self, mixture: Mixture, places: Collection[Place]) -> RowsByKey:
-        zones = [zone for place, zone in self.zones_with_data(mixture).items() if place in places]
+    def on_common_rock(self, old: Mixture, new: Mixture) -> "_Mixtures":
+        """The same, summing only the rows whose content both sides know."""
+        covers, is_same = [], True
+        for before, after in zip(self.results(old), self.results(new), strict=True):
+            cover: Cover = {}
+            for curve, rows in before.known.items():
+                if (other := self.renamed.get(curve, curve)) in after.known:
+                    cover[curve] = cover[other] = rows & after.known[other]
+                    is_same &= np.array_equal(rows, after.known[other])
+            covers.append(cover)
+        return self if is_same else _Mixtures(self.sources, self.options, self.swaps, covers)
+
+    def rows(self, mixture: Mixture, places: Collection[Place] | None = None) -> RowsByKey:
+        zones = [zone for place, zone in self.zones_with_data(mixture).items() if places is None or place in places]
         shown = ShownUnits.of(result.depth_unit for result in self.results(mixture))
         return {(row["well"], row["zone"], row["curve"], row["estimate"]): row for row in summary_rows(zones, shown)}
 
@@ -108,18 +128,30 @@ def differences(sources: Sequence[Source], options: ApplyOptions, swaps: Sequenc
     """`options` holds the transforms that both sets share."""
     mixtures = _Mixtures(sources, options, swaps)
     old, new = (False,) * len(swaps), (True,) * len(swaps)
-    # A zone that only one side can compute has not lost or gained its oil, so it is in neither total.
-    sides = [mixtures.zones_with_data(side).keys() for side in (old, new)]
-    common = sides[0] & sides[1]
+    # Rock that only one side can compute has not lost or gained its oil, so it is in neither's sums.
+    sides = [
+        {place for place, zone in mixtures.zones_with_data(side).items() if zone.covers is None} for side in (old, new)
+    ]
+    shared = mixtures.on_common_rock(old, new)
+    common = shared.zones_with_data(old).keys() & shared.zones_with_data(new).keys()
     # Each transform is swapped in first and swapped in last; the mean of the two is its share.
     effects = {}
     for place, swap in enumerate(swaps):
         first = tuple(other == place for other in range(len(swaps)))
         last = tuple(not is_new for is_new in first)
-        effects[_swap_name(swap)] = (mixtures.rows(first, common), mixtures.rows(last, common))
-    changes = list(_zone_changes(mixtures.rows(old, common), mixtures.rows(new, common), effects))
+        effects[_swap_name(swap)] = (shared.rows(first, common), shared.rows(last, common))
+    changes = list(_zone_changes(shared.rows(old, common), shared.rows(new, common), effects))
+    whole = [mixtures.rows(side) for side in (old, new)]
+    for row in changes:
+        before, after = (rows.get((row["well"], row["zone"], row["curve"], BEST), {}).get("unknown") for rows in whole)
+        row["unknown_change"] = np.nan if before is None or after is None else after - before
     found = Differences(
-        mixtures.results(old), mixtures.results(new), mixtures.renamed, changes, sorted(sides[0] ^ sides[1])
+        mixtures.results(old),
+        mixtures.results(new),
+        mixtures.renamed,
+        changes,
+        sorted(sides[0] ^ sides[1]),
+        shared is mixtures,
     )
     for side in (found.old, found.new):
         if not any(result.provenance["transforms"] for result in side):
@@ -147,11 +179,16 @@ def _zone_changes(
                 }
                 if abs(rest := after - before - sum(split.values())) > 1e-9 * abs(after):
                     split["interaction"] = rest
-                unit = {"hcpt": row["extent_unit"], "oil": row["oil_unit"], "k_geometric": "mD"}.get(quantity, "v/v")
+                unit = {
+                    "hcpt": row["extent_unit"],
+                    "oil": row["oil_unit"],
+                    "gas": row.get("gas_unit"),
+                    "k_geometric": "mD",
+                }.get(quantity, "v/v")
                 yield {
                     **dict(zip(("well", "zone", "curve"), key, strict=False)),
                     **{"quantity": quantity, "unit": unit, "old": before, "new": after, "change": after - before},
                     **{name.lower(): value(new, (*key[:3], name), quantity) for name in ("P90", "P10")},
-                    "unknown_change": value(new, key, "unknown") - value(old, key, "unknown"),
+                    "unknown_change": np.nan,
                     "by_transform": split,
                 }

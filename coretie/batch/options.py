@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from coretie.batch.cases import Case
 from coretie.samples.plan import Use
+from transforms.arrays import Vector
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class ApplyOptions:
     seed: int = 0
     cases: Sequence[Case] = ()
     for_plots: bool = False
+    cover: Mapping[str, Vector] | None = field(default=None, compare=False)  # by Sw curve, the only rows to sum
     threads: int = field(default=1, compare=False)  # for one file; no result depends on it
 
     @property

@@ -16,6 +16,7 @@ from coretie.files.writing import write_table
 from coretie.samples.dataset import Dataset
 from coretie.samples.plan import Plan
 from coretie.samples.source import Source
+from transforms.arrays import Vector
 from transforms.errors import InputError, listing
 from transforms.notes import Note, listed, option, texts_of, warning
 
@@ -36,6 +37,7 @@ class FileResult:
     notes: list[Note] = field(default_factory=list)
     path: Path | None = None
     is_unchanged: bool = False  # an earlier run had written this very output
+    known: dict[str, Vector] = field(default_factory=dict)  # by Sw curve, the rows whose content is known; as `table`
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -109,6 +111,7 @@ def compute(source: Source, options: ApplyOptions, path: Path | None = None, kee
         tracks,
         notes,
         path,
+        known=curves.known if keep else {},
     )
 
 

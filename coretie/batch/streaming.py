@@ -10,7 +10,7 @@ from typing import Any
 from coretie.batch.curves import Curves
 from coretie.batch.options import ApplyOptions
 from coretie.batch.result import FileResult
-from coretie.batch.zones import Carried, ZoneResult, run_zones
+from coretie.batch.zones import Carried, run_zones
 from coretie.files.parts import Parts
 from coretie.files.table import Table
 from coretie.files.writing import write_parts
@@ -18,6 +18,7 @@ from coretie.samples.dataset import Dataset
 from coretie.samples.plan import Plan
 from coretie.samples.source import Source, as_list
 from transforms.notes import Note, added_up, texts_of
+from transforms.volumetrics.totals import ZoneResult
 
 
 def parts_of(source: Source, path: Path | None) -> Parts | None:
@@ -70,7 +71,7 @@ def stream(
 
     write_parts(model, computed(), path, provenance)
     wells = list(dict.fromkeys(well for well, _ in overview.segments))
-    results = [zones[key] for key in order if key in zones]
+    results = [zones[key] for key in dict.fromkeys([*order, *zones]) if key in zones]
     return FileResult(
         table.name,
         wells,

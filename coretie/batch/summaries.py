@@ -6,7 +6,7 @@ from typing import Any
 
 from transforms import units
 from transforms.arrays import plain
-from transforms.volumetrics.totals import BEST, ZoneResult, named_estimates, with_totals
+from transforms.volumetrics.totals import BEST, ZoneResult, named_estimates, with_field_totals
 from transforms.volumetrics.zone_sums import STATISTICS
 
 
@@ -24,8 +24,14 @@ class ShownUnits:
     def volume(self) -> str:
         return "m3" if self.length == "m" else "bbl"
 
+    @property
+    def gas(self) -> str:
+        return "m3" if self.length == "m" else "ft3"
+
     def unit(self, statistic: str, is_cells: bool) -> tuple[str, float]:
         dimension = STATISTICS[statistic].dimension
+        if statistic == "gas":
+            return self.gas, units.factor(self.gas, "volume")
         if dimension == "volume" or (dimension == "extent" and is_cells):
             return self.volume, units.factor(self.volume, "volume")
         if dimension == "extent":
@@ -34,14 +40,19 @@ class ShownUnits:
 
 
 def summary_rows(zones: Sequence[ZoneResult], shown: ShownUnits) -> list[dict[str, Any]]:
-    results, rows = with_totals(zones), []
+    results, rows = with_field_totals(zones), []
     present = [key for key in STATISTICS if any(key in zone.estimates[BEST] for zone in results)]
+    rests_on = list(dict.fromkeys(what for zone in results for what in zone.rests_on))
     for zone in results:
         for name, values in named_estimates(zone):
             row: dict[str, Any] = {"well": zone.well, "zone": zone.zone, "curve": zone.curve, "estimate": name}
             for key in present:
                 row[key] = values[key] / shown.unit(key, zone.is_cells)[1] if key in values else None
-            rows.append(row | {"extent_unit": shown.unit("gross", zone.is_cells)[0], "oil_unit": shown.volume})
+            row |= {"extent_unit": shown.unit("gross", zone.is_cells)[0], "oil_unit": shown.volume}
+            if "gas" in present:
+                row["gas_unit"] = shown.gas
+            row |= {f"{what}_from": zone.rests_on.get(what) for what in rests_on}
+            rows.append(row | {"covers": None if zone.covers is None else "; ".join(zone.covers)})
     result: list[dict[str, Any]] = plain(rows)
     return result
 

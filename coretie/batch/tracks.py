@@ -7,8 +7,9 @@ import numpy as np
 from coretie.batch.checks import Measured
 from coretie.batch.curves import Curves
 from coretie.samples.inputs import CONTACTS
-from transforms.arrays import Vector
+from transforms.arrays import Vector, relabelled
 from transforms.errors import InputError
+from transforms.volumetrics.zoning import narrowest, zones_of
 
 _LOGS = ("gr", "rt", "rhob", "rxo", "nphi", "nmr", "phi", "vsh", "k", "sw")
 MARGIN = 0.06  # of the computed interval, shown above and below it
@@ -48,8 +49,24 @@ def tracks_of(curves: Curves, well: str, measured: Measured) -> Tracks | None:
             continue  # no curve needed it, or the fault would have stopped them
     values = {name: column[rows] for name, column in curves.values.items()}
     return Tracks(
-        well, depth[rows], dataset.depth_unit, curves.plan.zones[rows], logs, values, _contacts(curves, rows), measured
+        well,
+        depth[rows],
+        dataset.depth_unit,
+        _zones_shown(curves, rows),
+        logs,
+        values,
+        _contacts(curves, rows),
+        measured,
     )
+
+
+def _zones_shown(curves: Curves, rows: Vector) -> Vector:
+    """Where zones overlap, the narrowest of those that were chosen."""
+    chosen, pieces = {zone.casefold() for zone in curves.options.zones}, curves.plan.pieces[rows].tolist()
+    shown = {}
+    for piece in set(pieces):
+        shown[piece] = next((zone for zone in zones_of(piece) if zone.casefold() in chosen), narrowest(piece))
+    return relabelled(pieces, shown)
 
 
 def _contacts(curves: Curves, rows: Vector) -> list[tuple[str, float]]:

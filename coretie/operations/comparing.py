@@ -20,7 +20,7 @@ from coretie.samples.source import ColumnNames, Data, SettingValues, as_list, as
 from transforms.arrays import plain
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError
-from transforms.notes import Note, listed, serious, texts_of, warning
+from transforms.notes import Note, listed, texts_of, warning
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Compared:
         if not self.wells:
             return []
         found = []
-        if any(abs(row["unknown_change"]) > 1e-6 for row in self.wells.zones):
-            text = "in some zones one side lacks data where the other has it; that rock counts as holding no oil"
-            found.append(serious("unequal-cover", text))
+        if not self.wells.is_all_common:
+            text = "one side has a result where the other has none, so they are compared on the rock that both cover"
+            found.append(warning("unequal-cover", text))
         if self.wells.one_sided:
             places = "; ".join(", ".join(filter(None, key)) for key in self.wells.one_sided)
             found.append(warning("one-sided", f"left out of the totals, since only one side computes them: {places}"))

@@ -9,6 +9,13 @@ from transforms.errors import counted, listing
 from transforms.roles import role
 from transforms.volumetrics.totals import ALL_WELLS, TOTAL
 
+VOLUMES = {"oil": "oil in place", "gas": "gas in place", "hcpt": "hydrocarbon pore thickness"}
+
+
+def main_volume(zones: Sequence[Mapping[str, Any]]) -> str:
+    held = {row["quantity"] for row in zones if row["old"] or row["new"]}
+    return next((name for name in VOLUMES if name in held), "hcpt")
+
 
 def verdict(
     pairs: Sequence[Comparison], only_old: Sequence[str], only_new: Sequence[str], zones: Sequence[Mapping[str, Any]]
@@ -29,7 +36,7 @@ def _oil(zones: Sequence[Mapping[str, Any]]) -> str:
     row = _most_changed(zones)
     if row is None:
         return ""
-    text = "oil in place" if row["quantity"] == "oil" else "hydrocarbon pore thickness"
+    text = VOLUMES[row["quantity"]]
     if not row["change"]:
         return f"{text} does not change."
     if place := _place(row):
@@ -41,13 +48,13 @@ def _oil(zones: Sequence[Mapping[str, Any]]) -> str:
     if (spread := row["p10"] - row["p90"]) > 0:
         text += f", which is {abs(row['change']) / spread:.0%} of the range from P90 to P10"
     if any(abs(other["unknown_change"]) > 1e-6 for other in zones if other["curve"] == row["curve"]):
-        text += ". Part of that is rock for which only one of them gives a result"
+        text += ". That is on the rock that both cover; for other rock only one of them gives a result"
     return f"{text}."
 
 
 def _most_changed(zones: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
     """The widest total, by the Sw curve that changes most."""
-    quantity = "oil" if any(row["quantity"] == "oil" for row in zones) else "hcpt"
+    quantity = main_volume(zones)
     widest = {}
     for row in zones:  # totals come last
         if row["quantity"] == quantity and (row["old"] or row["new"]):

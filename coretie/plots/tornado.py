@@ -9,7 +9,7 @@ from matplotlib.ticker import EngFormatter
 from coretie.plots.style import BLUE, INK, ORANGE, new_figure
 
 MOST_PANELS = 10
-_QUANTITIES = {"oil": "Oil in place", "hcpt": "Hydrocarbon pore thickness"}
+_QUANTITIES = {"oil": "Stock-tank oil", "gas": "Gas in place", "hcpt": "Hydrocarbon pore thickness"}
 
 
 def tornado_plot(rows: Sequence[Mapping[str, Any]]) -> Figure:

@@ -10,6 +10,7 @@ from coretie.batch.differences import Differences
 from coretie.batch.zones import SUMMARY
 from coretie.digits import NONE, fixed, number, plus_minus
 from coretie.operations.comparing import Compared
+from coretie.operations.verdict import main_volume
 from coretie.present.blocks import (
     Block,
     Doubts,
@@ -30,7 +31,8 @@ _LABELS = {
     "k_geometric": "K, geometric",
     "so_movable": "Movable oil",
     "hcpt": "HC pore thickness",
-    "oil": "Oil in place",
+    "oil": "Stock-tank oil",
+    "gas": "Gas in place",
 }
 
 
@@ -57,7 +59,7 @@ def comparison_blocks(compared: Compared) -> Iterator[Block]:
 
 
 def _zone_blocks(zones: Sequence[Mapping[str, Any]], changed: Sequence[Mapping[str, Any]]) -> Iterator[Block]:
-    main = ("sw", "oil" if any(row["quantity"] == "oil" for row in changed) else "hcpt")
+    main = ("sw", main_volume(changed))
     shown = [row for row in changed if row["quantity"] in main] or changed
     yield _zones(shown, "Each transform's share is the mean of swapping it in first and swapping it in last.")
     yield _zones([row for row in changed if row not in shown], "Other statistics", folded=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from coretie import plots
 from coretie.batch.result import FileResult
+from coretie.batch.summary_notes import NOTICEABLE
 from coretie.batch.zones import SUMMARY
 from coretie.digits import fixed, number
 from coretie.operations.applying import Applied
@@ -22,9 +23,11 @@ from coretie.present.blocks import (
     without_empty_columns,
 )
 from transforms.errors import listing
-from transforms.volumetrics.totals import BEST
+from transforms.volumetrics.totals import BEST, TOTAL
 
 Rows = Sequence[Mapping[str, Any]]
+_VOLUMES = ("oil", "gas", "hcpt")
+_STANDARD = {"m3": "Sm3", "bbl": "STB", "ft3": "scf"}
 _WHICH_WAY = "P90 is the low case for oil, so it has the high Sw; P10 is the high case."
 _LOG_CAPTION = (
     "Dots are core; a thick bar is a well test. Shading is the 10th to 90th percentile of a sample, from "
@@ -70,9 +73,9 @@ def _output(result: FileResult, if_unchanged: str) -> str:
 
 def field_blocks(applied: Applied) -> Iterator[Block]:
     """The oil of each well's total, or of its only zone, and of all wells."""
-    rows = [row for row in applied.tables["summary"] if row.get("hcpt") is not None or row.get("oil") is not None]
+    rows = [row for row in applied.tables["summary"] if any(row.get(key) is not None for key in _VOLUMES)]
     whole = {(row["well"], row["curve"]): row["zone"] for row in rows}
-    yield _spread([row for row in rows if whole[row["well"], row["curve"]] == row["zone"]], with_well=True)
+    yield from _spreads([row for row in rows if whole[row["well"], row["curve"]] == row["zone"]], with_well=True)
 
 
 def summary_blocks(rows: Rows) -> Iterator[Block]:
@@ -82,10 +85,12 @@ def summary_blocks(rows: Rows) -> Iterator[Block]:
     caption = (
         "Zone summary. Thicknesses are true vertical; averages are over net rock, and Sw is weighted by pore volume."
     )
+    if deducted := list(dict.fromkeys(row["co2_from"] for row in rows if row.get("co2_from"))):
+        caption += f" The CO2 that is deducted is {listing(deducted)}."
     many_wells = len({row["well"] for row in rows}) > 1
     yield _summary(best, caption, many_wells)
     if len(best) < len(rows):
-        yield _spread(rows, many_wells)
+        yield from _spreads(rows, many_wells)
         yield _summary(
             [row for row in rows if row["estimate"] != BEST],
             "Every statistic of P90, P50, P10 and the cases",
@@ -95,7 +100,7 @@ def summary_blocks(rows: Rows) -> Iterator[Block]:
 
 
 def _summary(rows: Rows, caption: str, with_well: bool, folded: bool = False) -> Grid:
-    extent, oil = rows[0]["extent_unit"], rows[0]["oil_unit"]
+    extent, oil, gas = rows[0]["extent_unit"], _STANDARD[rows[0]["oil_unit"]], _STANDARD[rows[0].get("gas_unit", "m3")]
     pores = "HCPT" if extent in ("m", "ft") else "HCPV"
     thickness, fraction, figures = partial(fixed, decimals=1), partial(fixed, decimals=3), partial(number, digits=3)
     columns: dict[str, tuple[str, Any]] = {
@@ -109,15 +114,19 @@ def _summary(rows: Rows, caption: str, with_well: bool, folded: bool = False) ->
         "sw": ("Sw", fraction),
         "so_movable": ("Movable oil", fraction),
         "s_co2": ("S_CO2", fraction),
+        "s_co2_pvt": ("by composition", fraction),
         "hcpt": (f"{pores} ({extent})", partial(fixed, decimals=2)),
         "hcpt_less_co2": ("less CO2", partial(fixed, decimals=2)),
+        "hcpt_less_co2_pvt": ("by composition", partial(fixed, decimals=2)),
         "hcpt_gas": ("in gas cap", partial(fixed, decimals=2)),
         "oil": (f"Oil ({oil})", number),
+        "gas": (f"Gas ({gas})", number),
     }
     cells = [
         (
             row["well"] if with_well else "",
-            row["zone"],
+            _place(row),
+            row["phi_from"],
             row["curve"],
             row["estimate"] if folded else "",
             *(show(row.get(key)) for key, (_, show) in columns.items()),
@@ -125,28 +134,46 @@ def _summary(rows: Rows, caption: str, with_well: bool, folded: bool = False) ->
         for row in rows
     ]
     return without_empty_columns(
-        Grid(("Well", "Zone", "Sw from", "", *(label for label, _ in columns.values())), cells, caption, folded)
+        Grid(
+            ("Well", "Zone", "φ from", "Sw from", "", *(label for label, _ in columns.values())), cells, caption, folded
+        )
     )
 
 
-def _spread(rows: Rows, with_well: bool) -> Grid:
-    quantity = "oil" if any(row.get("oil") is not None for row in rows) else "hcpt"
-    table: dict[tuple[str, str, str], dict[str, str]] = {}
-    for row in (row for row in rows if row.get(quantity) is not None):
-        place = (row["well"] if with_well else "", row["zone"], row["curve"])
-        table.setdefault(place, {})[row["estimate"]] = number(row[quantity])
-    if not table:
-        return Grid((), [])
-    estimates = list(dict.fromkeys(name for values in table.values() for name in values))
-    what = (
-        f"Oil in place ({rows[0]['oil_unit']})"
-        if quantity == "oil"
-        else f"Hydrocarbon pore thickness ({rows[0]['extent_unit']})"
-    )
-    cells = [(*key, *(values.get(name, "") for name in estimates)) for key, values in table.items()]
-    header = ("Well", "Zone", "Sw from", *(name[0].upper() + name[1:] for name in estimates))
-    caption = f"{what}. {_WHICH_WAY}" if "P90" in estimates else f"{what}."
-    return without_empty_columns(Grid(header, cells, caption))
+def _place(row: Mapping[str, Any]) -> str:
+    """A total says which zones it covers, unless it knows all of its rock."""
+    if row["zone"] == TOTAL and row["covers"] and (row.get("unknown") or 0) > NOTICEABLE * (row.get("gross") or 0):
+        return f"{TOTAL} of {listing(row['covers'].split('; '), 3)}"
+    return str(row["zone"])
+
+
+def _spreads(rows: Rows, with_well: bool) -> Iterator[Grid]:
+    """Oil and gas in place; without either, hydrocarbon pore thickness."""
+    present = [key for key in _VOLUMES if any(row.get(key) is not None for row in rows)]
+    for quantity in [key for key in present if key != "hcpt"] or present:
+        yield _spread([row for row in rows if row.get(quantity) is not None], quantity, with_well)
+
+
+def _spread(rows: Rows, quantity: str, with_well: bool) -> Grid:
+    table: dict[tuple[str, str, str], dict[str, Mapping[str, Any]]] = {}
+    for row in rows:
+        table.setdefault((row["well"], row["zone"], row["curve"]), {})[row["estimate"]] = row
+    estimates, cells = list(dict.fromkeys(row["estimate"] for row in rows)), []
+    for (well, _, curve), own in table.items():
+        first = next(iter(own.values()))
+        volumes = (number(own[name][quantity]) if name in own else "" for name in estimates)
+        unknown = fixed(first["unknown"], 1) if first.get("unknown") else ""
+        cells.append((well if with_well else "", _place(first), first["phi_from"], curve, *volumes, unknown))
+    extent = rows[0]["extent_unit"]
+    caption = {
+        "oil": f"Stock-tank oil in place ({_STANDARD[rows[0]['oil_unit']]}).",
+        "gas": f"Free gas in place ({_STANDARD[rows[0].get('gas_unit', 'm3')]}).",
+        "hcpt": f"Hydrocarbon pore thickness ({extent}).",
+    }[quantity]
+    if "P90" in estimates:
+        caption += f" {_WHICH_WAY}"
+    header = ("Well", "Zone", "φ from", "Sw from", *(name[0].upper() + name[1:] for name in estimates))
+    return without_empty_columns(Grid((*header, f"Not in it: no data ({extent})"), cells, caption))
 
 
 def _tornado_blocks(rows: Rows) -> Iterator[Block]:

@@ -41,7 +41,7 @@ class Plan:
         self.dataset, self.notes = dataset, dataset.notes
         self.roles: Roles = Roles(dataset, is_fitted, like.roles if like else None)
         self.used: dict[tuple[str, str], Use] = {}
-        self.pieces = pieces_of(dataset, self._position)
+        self.pieces = pieces_of(dataset, self.position)
         self.check_zones([*dataset.settings.zones.values(), *(use.zone for use in uses if use.zone)])
         _check_choices(uses, choose or {})
         self._uses = uses
@@ -91,7 +91,7 @@ class Plan:
                     self.notes.add(assumption("narrowest-zone", text, zones=[rival.zone, zone]))
         return [use.transform for use in chosen]
 
-    def _position(self, axis: str) -> Vector:
+    def position(self, axis: str) -> Vector:
         try:
             step = Chain(ZoneInputs(self.roles, "")).step(axis)
         except Missing as missing:

@@ -25,6 +25,15 @@ class WeightedMedian:
         if self.count > MOST_KEPT:
             self._count_in_bins()
 
+    def merge(self, other: "WeightedMedian") -> None:
+        """`other` has as many realisations, or one that stands for them all."""
+        for k, weight in other.kept:
+            self.add(k, weight)
+        if other.bins is not None:
+            centres = 10 ** (LOWEST + (np.arange(len(other.bins)) + 0.5) * DECADES / len(other.bins))
+            self.add(centres[:, None], other.bins)
+            self._count_in_bins()
+
     def _count_in_bins(self) -> None:
         if self.bins is None:
             self.bins = np.zeros((int(np.clip(1_000_000 // self.size, 100, 20_000)), self.size))

@@ -1,7 +1,7 @@
 """Carries errors through the chain of one zone to its statistics, and finds what each source of error adds."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,13 +13,11 @@ from transforms.chain.steps import Step
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError
 from transforms.uncertainty.draws import Draws, ErrorSource, SampleDraws, error_sources
-from transforms.uncertainty.percentiles import percentiles
-from transforms.volumetrics.totals import DRAWN
-from transforms.volumetrics.zone_sums import NET_WHEN, ROLES_SUMMED, ZoneSums
+from transforms.volumetrics import totals
+from transforms.volumetrics.tally import NO_SW, PieceSums
+from transforms.volumetrics.zone_sums import NET_WHEN, ROLES_SUMMED, STATISTICS, ZoneSums, judged
 
 TORNADO_REALIZATIONS = 400
-Statistics = dict[str, dict[str, Vector]]  # by Sw curve and statistic, a value for each realisation
-Sums = dict[Hashable, ZoneSums]  # of one zone, kept while further rows of it may come
 
 
 @dataclass(frozen=True)
@@ -48,6 +46,7 @@ class Summing:
 
     extent: Vector
     steps: Mapping[str, Mapping[str, Step]]
+    cover: Mapping[str, Vector] = field(default_factory=dict)  # for a curve, the only rows that are to count
 
 
 def plan_summing(segment: Segment, curves: Mapping[str, Step], extent: Vector, cells: bool) -> Summing:
@@ -55,6 +54,8 @@ def plan_summing(segment: Segment, curves: Mapping[str, Step], extent: Vector, c
     common = _common_steps(segment.chain, cells)
     if co2 := curves.get("S_CO2") or curves.get("S_CO2_PVT"):
         common["s_co2"] = co2
+    if "S_CO2" in curves and "S_CO2_PVT" in curves:
+        common["s_co2_pvt"] = curves["S_CO2_PVT"]
     saturations = {name: step for name, step in curves.items() if name in SW_CURVES}
     chosen = segment.chain.optional("sw")
     if chosen and any(step.given and (step.given.explicit or not saturations) for step in (chosen, *chosen.needs)):
@@ -66,7 +67,7 @@ def plan_summing(segment: Segment, curves: Mapping[str, Step], extent: Vector, c
             steps[name]["sw"] = chosen  # the role's own step carries a stated error of sw
             if "SO_MOVABLE" in curves:
                 steps[name]["so_movable"] = curves["SO_MOVABLE"]
-    return Summing(extent, steps or {"": common})
+    return Summing(extent, steps or {NO_SW: common})
 
 
 def _common_steps(chain: Chain, cells: bool) -> dict[str, Step]:
@@ -79,22 +80,64 @@ def _common_steps(chain: Chain, cells: bool) -> dict[str, Step]:
     for name in ("vsh", "k"):
         if f"{name}_cutoff" in common:
             common[name] = chain.step(name)
+    if "gas_cap" not in common and chain.optional("goc"):
+        # Oil cannot be told from gas.
+        common = {name: step for name, step in common.items() if name not in ("bo", "bg")}
+    if "gas_cap" not in common and "bo" in common:
+        common.pop("bg", None)
     if cells:
         common["area"] = Step("area", equation=lambda: 1.0)
     return common
 
 
-def propagate(segment: Segment, summing: Summing, sums: Sums, key: Hashable, scenario: Scenario = BEST) -> Statistics:
-    """Adds the segment's rows to the sums under `key`, and gives the statistics of all that these hold."""
-    own = {curve: sums.setdefault((key, curve), ZoneSums(scenario.size)) for curve in summing.steps}
+def summed(
+    segment: Segment, summing: Summing, cases: Mapping[str, Scenario], sampling: Sampling | None
+) -> dict[str, PieceSums]:
+    """By each Sw curve: the best estimate, the cases, the realisations, and each source of error by itself."""
+    found = {curve: PieceSums() for curve in summing.steps}
+
+    def add(key: Hashable, scenario: Scenario, steps: Mapping[str, Mapping[str, Step]]) -> None:
+        for curve, sums in _propagated(segment, replace(summing, steps=steps), scenario).items():
+            found[curve].sums[key] = sums
+
+    for name, scenario in {totals.BEST: BEST, **cases}.items():
+        add(name, scenario, summing.steps)
+    if not sampling:
+        return found
+    uncertain = {curve: steps for curve, steps in summing.steps.items() if error_sources(list(steps.values()))}
+    add(totals.DRAWN, sampling.draws(segment), uncertain)
+    for curve, steps in uncertain.items():
+        found[curve].uncertain = {name for name in STATISTICS if error_sources(list(behind(name, steps).values()))}
+        needed = behind("oil" if "bo" in steps else "gas", steps)
+        if "sw" in needed:
+            for source in error_sources(list(needed.values())):
+                add(source, sampling.draws(segment, source), {curve: needed})
+    return found
+
+
+def _propagated(segment: Segment, summing: Summing, scenario: Scenario) -> dict[str, ZoneSums]:
+    sums = {curve: ZoneSums(scenario.size) for curve in summing.steps}
     varies = _varying(segment.rows, summing) if scenario.is_random else np.ones(len(segment.rows), dtype=bool)
     for rows, how in ((segment.rows[varies], scenario), (segment.rows[~varies], BEST)):
         for block in blocks(rows, how.size):
             CHECKPOINT.get()()
             evaluation = Evaluation(block, how)
             for curve, steps in summing.steps.items():
-                own[curve].add(summing.extent[block], {role: evaluation.value(step) for role, step in steps.items()})
-    return {curve: zone.result() for curve, zone in own.items()}
+                values = {role: evaluation.value(step) for role, step in steps.items()}
+                if curve in summing.cover:
+                    values["phi"] = np.where(summing.cover[curve][block, None], values["phi"], np.nan)
+                sums[curve].add(summing.extent[block], values)
+    return sums
+
+
+def known_rows(rows: Vector, steps: Mapping[str, Step]) -> Vector:
+    """Where it is known what the rock holds, if only that it is not net. Without an Sw, that is its permeability."""
+    evaluation = Evaluation(rows)
+    values = {role: evaluation.column(step) for role, step in steps.items()}
+    fails, _, is_known = judged(values)
+    if "sw" not in values and "k" in values:
+        is_known = is_known & np.isfinite(values["k"])
+    return np.asarray(fails | is_known)
 
 
 def _varying(rows: Vector, summing: Summing) -> Vector:
@@ -107,29 +150,17 @@ def _varying(rows: Vector, summing: Summing) -> Vector:
 
 def behind(statistic: str, steps: Mapping[str, Step]) -> dict[str, Step]:
     """The steps on which a statistic can depend."""
-    wanted = {"s_co2" if statistic.endswith("co2") else statistic}
+    wanted = {statistic, "s_" + statistic.partition("_less_")[2]}
     if statistic.startswith("k_") or "k_cutoff" in steps:
         wanted.add("k")
     if statistic.startswith("oil"):
         wanted |= {"area", "bo"}
-    if statistic.startswith(("oil", "hcpt", "pay")):
+    if statistic == "gas":
+        wanted |= {"area", "bg"}
+    if statistic.startswith(("oil", "gas", "hcpt", "pay")):
         wanted |= {"sw", "sw_cutoff"}
-    optional = ("k", "s_co2", "so_movable", "area", "bo", "sw", "sw_cutoff")
+    optional = ("k", "s_co2", "s_co2_pvt", "so_movable", "area", "bo", "bg", "sw", "sw_cutoff")
     return {name: step for name, step in steps.items() if name in wanted or name not in optional}
-
-
-def drawn_statistics(segment: Segment, summing: Summing, sums: Sums, sampling: Sampling) -> Statistics:
-    """Only those that rest on a known error: equal P90 and P10 would claim that a statistic is exact."""
-    uncertain = {name: steps for name, steps in summing.steps.items() if error_sources(list(steps.values()))}
-    found = propagate(segment, Summing(summing.extent, uncertain), sums, DRAWN, sampling.draws(segment))
-    return {
-        curve: {
-            name: values
-            for name, values in statistics.items()
-            if error_sources(list(behind(name, summing.steps[curve]).values()))
-        }
-        for curve, statistics in found.items()
-    }
 
 
 def net_rows(chain: Chain, rows: Vector) -> Vector:
@@ -139,31 +170,6 @@ def net_rows(chain: Chain, rows: Vector) -> Vector:
         if cutoff := chain.optional(f"{name}_cutoff"):
             passes &= test(evaluation.column(chain.step(name)), evaluation.column(cutoff))
     return rows[passes]
-
-
-def tornado(segment: Segment, summing: Summing, sums: Sums, sampling: Sampling) -> dict[str, list[dict[str, object]]]:
-    """For each Sw curve, the P90 and P10 of the oil when only one source varies, widest first."""
-    bars: dict[str, list[dict[str, object]]] = {}
-    for curve, steps in summing.steps.items():
-        needed = behind("oil", steps)
-        sources = error_sources(list(needed.values())) if "sw" in needed else []
-        swings = []
-        for source in sources:
-            alone = Summing(summing.extent, {curve: needed})
-            found = propagate(segment, alone, sums, source, sampling.draws(segment, source))[curve]
-            quantity = "oil" if "oil" in found else "hcpt"
-            low, _, high = percentiles(found[quantity]).tolist()
-            if high - low > 1e-9 * abs(high):
-                bar = {
-                    "source": source.label,
-                    "quantity": quantity,
-                    "p90": low,
-                    "p10": high,
-                    "measure": source.measurement,
-                }
-                swings.append((high - low, bar))
-        bars[curve] = [bar for _, bar in sorted(swings, key=lambda swing: -swing[0])]
-    return bars
 
 
 def check_realizations(count: int) -> None:

@@ -30,40 +30,75 @@ STATISTICS = {
     "sw": Statistic("Sw", "fraction", True),
     "so_movable": Statistic("Movable oil", "fraction"),
     "s_co2": Statistic("S_CO2", "fraction", True),
+    "s_co2_pvt": Statistic("S_CO2 from the composition, where the logs give one too", "fraction", True),
     "hcpt": Statistic("Hydrocarbon pore thickness", "extent"),
     "hcpt_less_co2": Statistic("The same, less CO2", "extent"),
+    "hcpt_less_co2_pvt": Statistic("The same, less CO2 from the composition", "extent"),
     "hcpt_gas": Statistic("The part of it in the gas cap", "extent"),
-    "oil": Statistic("Oil in place", "volume"),
+    "oil": Statistic("Stock-tank oil in place", "volume"),
     "oil_less_co2": Statistic("The same, less CO2", "volume"),
+    "oil_less_co2_pvt": Statistic("The same, less CO2 from the composition", "volume"),
+    "gas": Statistic("Free gas in place, at standard conditions", "volume"),
 }
-ROLES_SUMMED = ("phi", "vsh", "k", "phi_cutoff", "vsh_cutoff", "k_cutoff", "sw_cutoff", "area", "bo", "ntg", "gas_cap")
+CUTOFFS = ("phi_cutoff", "vsh_cutoff", "k_cutoff", "sw_cutoff")
+ROLES_SUMMED = ("phi", "vsh", "k", *CUTOFFS, "area", "bo", "bg", "ntg", "gas_cap")
 NET_WHEN = {"phi": np.greater_equal, "vsh": np.less_equal, "k": np.greater_equal}
+_OF_HYDROCARBON = ("pay", "hcpt", "oil", "gas")
+_OF_THE_ROCK = ("net", "phi", "k_arithmetic", "k_geometric", "k_harmonic", "k_median")
 
 
-def vertical_thickness(depth: Vector, vertical: Vector) -> Vector:
-    """The true vertical thickness that each sample stands for: half the way to each neighbour, but not across a gap."""
-    if not np.isfinite(np.diff(depth)).any():
-        return np.full(len(depth), np.nan)
-    steps, drops = np.abs(np.diff(depth)), np.abs(np.diff(vertical))
-    usual = np.nanmedian(steps)
-    with np.errstate(all="ignore"):
-        drops = np.where(steps > 5 * usual, drops * usual / steps, drops)
-    above, below = np.append(np.nan, drops), np.append(drops, np.nan)
-    return (np.where(np.isnan(above), below, above) + np.where(np.isnan(below), above, below)) / 2
+def judged(values: Mapping[str, Array]) -> tuple[Array, Array, Array]:
+    """Where rock fails a cut-off; where it passes them all; and where it passes and its fluids are known."""
+    fails, undecided = np.False_, np.isnan(values["phi"] + values.get("ntg", 1))
+    for name, passes in NET_WHEN.items():
+        if f"{name}_cutoff" in values:
+            absent = np.isnan(values[name])
+            fails = fails | (~absent & ~passes(values[name], values[f"{name}_cutoff"]))
+            undecided = undecided | absent
+    is_net = ~fails & ~undecided
+    if "sw" not in values:
+        return fails, is_net, is_net
+    return fails, is_net, is_net & ~np.isnan(values["sw"] + values.get("gas_cap", 0))
 
 
 class ZoneSums:
-    """Takes a zone's rows block by block. Averages are over net rock; hydrocarbon is summed over pay."""
+    """Takes a zone's rows block by block. Averages are over net rock; hydrocarbon is summed over pay.
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    Rock that lacks Sw is `unknown` and not net, so that all figures are of the same rock. Only a zone that has no
+    Sw anywhere gives the net thickness, porosity and permeability of such rock.
+    """
+
+    def __init__(self, size: int, with_median: bool = True) -> None:
+        self.size, self.with_median = size, with_median
         self.sums: dict[str, Vector] = defaultdict(lambda: np.zeros(size))
         self.median: WeightedMedian | None = None
+        self.without_sw: ZoneSums | None = None
 
     def add(self, extent: Vector, values: Mapping[str, Array]) -> None:
-        """`values` holds those of ROLES_SUMMED, sw, s_co2 and so_movable that exist."""
+        """`values` holds those of ROLES_SUMMED, sw, s_co2, s_co2_pvt and so_movable that exist."""
         with np.errstate(all="ignore"):
             self._add(extent[:, None], values)
+
+    def merge(self, other: "ZoneSums") -> None:
+        """`other` has as many realisations, or one that stands for them all."""
+        for name, values in other.sums.items():
+            self.sums[name] += values
+        if other.median and self.with_median:
+            self.median = self.median or WeightedMedian(self.size)
+            self.median.merge(other.median)
+        if other.without_sw:
+            self._lacking_sw().merge(other.without_sw)
+
+    def as_unknown(self) -> "ZoneSums":
+        """The same rock, for an Sw curve that it does not have."""
+        unknown = ZoneSums(self.size)
+        unknown.sums.update(gross=self.sums["gross"], failed=self.sums["failed"])
+        unknown.sums["unknown"] = self.sums["gross"] - self.sums["failed"]
+        return unknown
+
+    def _lacking_sw(self) -> "ZoneSums":
+        self.without_sw = self.without_sw or ZoneSums(self.size, self.with_median)
+        return self.without_sw
 
     def _sum(self, name: str, values: Array) -> None:
         self.sums[name] += np.where(np.isnan(values), 0, values).sum(axis=0)
@@ -73,48 +108,62 @@ class ZoneSums:
         self._sum(f"{name} weight", np.where(np.isnan(values), 0, weight))
 
     def _add(self, extent: Vector, values: Mapping[str, Array]) -> None:
-        phi, sw = values["phi"], values.get("sw")
-        fails, undecided = np.False_, np.isnan(phi)
-        for name, passes in NET_WHEN.items():
-            if f"{name}_cutoff" in values:
-                absent = np.isnan(values[name])
-                fails = fails | (~absent & ~passes(values[name], values[f"{name}_cutoff"]))
-                undecided = undecided | absent
-        net = extent * (~fails & ~undecided) * values.get("ntg", 1)
-        undecided = undecided | np.isnan(values.get("ntg", 1)) | (np.isnan(sw) if sw is not None else False)
+        fails, passes, is_known = judged(values)
         self._sum("gross", extent)
-        self._sum("unknown", extent * (undecided & ~fails))
-        self._sum("judged", extent * (fails | ~np.isnan(phi)))
-        self._sum("net", net)
-        self._mean("phi", net, phi)
-        if "k" in values:
-            self._add_permeability(net, values["k"])
-        for name in ("sw", "so_movable", "s_co2"):
-            if name in values:
-                self._mean(name, net * phi, values[name])
-        if sw is not None:
-            pay = net * (sw <= values.get("sw_cutoff", 1))
-            self._sum("pay", pay * (sw < 1))
-            self._add_hydrocarbon("", pay * phi * (1 - sw), values)
-            if "s_co2" in values:
-                self._add_hydrocarbon("_less_co2", pay * phi * np.maximum(1 - sw - values["s_co2"], 0), values)
-                self._sum("hcpt without s_co2", pay * phi * (1 - sw) * np.isnan(values["s_co2"]))
+        self._sum("failed", extent * fails)
+        self._sum("unknown", extent * (~fails & ~is_known))
+        net = extent * is_known * values.get("ntg", 1)
+        self._add_rock(net, values)
+        if (passes & ~is_known).any():
+            self._lacking_sw()._add_rock(extent * (passes & ~is_known) * values.get("ntg", 1), values)
+        if "sw" in values:
+            self._add_fluids(net, values)
+        elif "s_co2" in values:
+            self._mean("s_co2", net * values["phi"], values["s_co2"])
 
-    def _add_permeability(self, net: Array, k: Array) -> None:
+    def _add_rock(self, net: Array, values: Mapping[str, Array]) -> None:
+        self._sum("net", net)
+        self._mean("phi", net, values["phi"])
+        if "k" not in values:
+            return
+        k = values["k"]
         self._mean("k_arithmetic", net, k)
-        self._mean("k_geometric", net, np.log(k))
-        self._mean("k_harmonic", net, 1 / k)
+        # A single 0, which mostly stands for no reading, would make both of these 0.
+        flowing = np.where(k > 0, k, np.nan)
+        self._mean("k_geometric", net, np.log(flowing))
+        self._mean("k_harmonic", net, 1 / flowing)
         self.median = self.median or WeightedMedian(self.size)
         self.median.add(k, net)
 
-    def _add_hydrocarbon(self, suffix: str, pores: Array, values: Mapping[str, Array]) -> None:
-        self._sum(f"hcpt{suffix}", pores)
-        if "gas_cap" in values and not suffix:
+    def _add_fluids(self, net: Array, values: Mapping[str, Array]) -> None:
+        phi, sw = values["phi"], values["sw"]
+        self._mean("sw", net * phi, sw)
+        if "so_movable" in values:
+            self._mean("so_movable", net * phi, values["so_movable"])
+        pay = net * (sw <= values.get("sw_cutoff", 1))
+        self._sum("pay", pay * (sw < 1))
+        pores = pay * phi * (1 - sw)
+        self._add_oil("", pores, values)
+        if "bo" in values and "area" in values:
+            self._sum("hcpt with oil", pores)
+        if "gas_cap" in values:
             self._sum("hcpt_gas", pores * values["gas_cap"])
+        if "bg" in values and "area" in values:
+            self._sum("gas", pores * values.get("gas_cap", 1) * values["area"] / values["bg"])
+            self._sum("hcpt with gas", pores)
+        for name in ("co2", "co2_pvt"):
+            if f"s_{name}" in values:
+                co2 = np.minimum(values[f"s_{name}"], 1 - sw)
+                self._mean(f"s_{name}", net * phi, co2)
+                self._add_oil(f"_less_{name}", pay * phi * (1 - sw - co2), values)
+                self._sum(f"hcpt with {name}", pores * ~np.isnan(co2))
+
+    def _add_oil(self, suffix: str, pores: Array, values: Mapping[str, Array]) -> None:
+        self._sum(f"hcpt{suffix}", pores)
         if "bo" in values and "area" in values:
             self._sum(f"oil{suffix}", pores * (1 - values.get("gas_cap", 0)) * values["area"] / values["bo"])
 
-    def result(self) -> dict[str, Vector]:
+    def _as_summed(self) -> dict[str, Vector]:
         sums = dict(self.sums)
         with np.errstate(all="ignore"):
             found = {name: sums[name] / sums.get(f"{name} weight", 1) for name in STATISTICS if name in sums}
@@ -122,8 +171,25 @@ class ZoneSums:
                 found["k_geometric"], found["k_harmonic"] = np.exp(found["k_geometric"]), 1 / found["k_harmonic"]
         if self.median:
             found["k_median"] = self.median.result()
-        no_data = sums["unknown"] >= sums["gross"] * (1 - 1e-9)
-        no_co2 = no_data | (sums.get("hcpt without s_co2", 0) > 0.01 * sums.get("hcpt", 0))
-        absent = {"net": (sums["judged"] == 0) | (no_data & (sums["net"] == 0)), "pay": no_data, "hcpt": no_data}
-        absent |= {"oil": no_data, "hcpt_gas": no_data, "hcpt_less_co2": no_co2, "oil_less_co2": no_co2}
-        return {name: np.where(absent.get(name, False), np.nan, found[name]) for name in STATISTICS if name in found}
+        return found
+
+    def result(self) -> dict[str, Vector]:
+        found, sums = self._as_summed(), self.sums
+        # Rock that fails a cut-off holds nothing. Where all the rest lacks data, the zone's content is not 0.
+        no_data = (sums["unknown"] > 0) & (sums["net"] == 0)
+        for name in list(found):
+            absent = no_data if name == "net" or name.startswith(_OF_HYDROCARBON) else np.False_
+            for needed in self._needed_throughout(name):
+                absent = absent | (sums[f"hcpt with {needed}"] < 0.99 * sums["hcpt"])
+            found[name] = np.where(absent, np.nan, found[name])
+        if self.without_sw:
+            rock = self.without_sw._as_summed()
+            for name in rock.keys() & found.keys() & set(_OF_THE_ROCK):
+                found[name] = np.where(no_data, rock[name], found[name])
+        return {name: found[name] for name in STATISTICS if name in found}
+
+    @staticmethod
+    def _needed_throughout(statistic: str) -> list[str]:
+        """A sum that only some of the hydrocarbon has a part in would pass for that of all."""
+        whole, _, less = statistic.partition("_less_")
+        return [name for name in (less, whole if whole in ("oil", "gas") else "") if name]

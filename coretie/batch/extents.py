@@ -1,0 +1,59 @@
+"""What each row stands for in a sum: a cell's volume, or else a true vertical thickness."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from coretie.batch import summary_notes
+from coretie.samples.plan import Plan
+from transforms.arrays import Vector
+from transforms.chain.needs import VERTICAL_DEPTH, Missing, Need
+from transforms.notes import Note, column
+from transforms.volumetrics.thickness import Reach, unsampled
+
+WORTH_A_NOTE = 0.5  # m
+
+
+class Extents:
+    """Raises Missing without either."""
+
+    def __init__(self, plan: Plan) -> None:
+        volume = plan.optional("volume")
+        self.is_cells = volume is not None
+        self._twice: dict[str, float] = defaultdict(float)
+        self._skipped: dict[str, float] = defaultdict(float)
+        if volume is not None:
+            self.values = volume
+            return
+        dataset, vertical = plan.dataset, _vertical_depth(plan)
+        depth = vertical if dataset.depth_if_known is None else dataset.depth
+        self._reach, self._gaps = Reach(vertical, vertical * np.nan, vertical * np.nan), np.zeros(len(depth))
+        for rows in dataset.wells.values():
+            rows = rows[np.argsort(depth[rows], kind="stable")]
+            own = Reach.along(depth[rows], vertical[rows])
+            self._reach.back[rows], self._reach.on[rows] = own.back, own.on
+            self._gaps[rows] = unsampled(depth[rows], vertical[rows])
+        self.values = self._reach.thickness
+
+    def count_once(self, well: str, rows: Vector, has_data: Callable[[], Vector]) -> None:
+        """Within one piece of a well. Where the tops put two passes in different zones, they are different rock."""
+        if self.is_cells:
+            return
+        self._skipped[well] += float(self._gaps[rows[:-1]].sum())
+        if (reach := self._reach.take(rows)).turns:
+            self.values[rows] = reach.counted_once(has_data())
+            self._twice[well] += float(np.nansum(reach.thickness - self.values[rows]))
+
+    def notes(self, unit: str) -> Iterator[Note]:
+        for told, amounts in ((summary_notes.crossed_again, self._twice), (summary_notes.gaps, self._skipped)):
+            yield from (told(well, metres, unit) for well, metres in amounts.items() if metres > WORTH_A_NOTE)
+
+
+def _vertical_depth(plan: Plan) -> Vector:
+    if plan.dataset.table.is_partial:
+        raise Missing(Need("volume", (column("volume"), ", as a table of this size is taken for cells")))
+    for name in ("tvd", "tvdss"):
+        if (vertical := plan.optional(name)) is not None:
+            return vertical
+    raise Missing(Need("tvd", ("true vertical depth: a TVD or TVDSS curve, or ", *VERTICAL_DEPTH.how)))

@@ -1,0 +1,72 @@
+"""The true vertical thickness that each sample of a well stands for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transforms.arrays import Vector
+
+GAP = 5  # usual steps
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Each sample reaches half the way to each neighbour, but not across a gap. Metres, positive downwards."""
+
+    level: Vector
+    back: Vector  # towards the sample before it; negative where the well goes down
+    on: Vector
+
+    @classmethod
+    def along(cls, depth: Vector, vertical: Vector) -> "Reach":
+        """Of samples in order of `depth`."""
+        steps, drops = np.abs(np.diff(depth)), np.diff(vertical)
+        if not np.isfinite(steps).any():
+            return cls(vertical, depth * np.nan, depth * np.nan)
+        usual = np.nanmedian(steps)
+        with np.errstate(all="ignore"):
+            drops = np.where(steps > GAP * usual, drops * usual / steps, drops)
+        before, after = np.append(np.nan, drops), np.append(drops, np.nan)
+        back, on = np.where(np.isnan(before), after, before), np.where(np.isnan(after), before, after)
+        return cls(vertical, -back / 2, on / 2)
+
+    @property
+    def thickness(self) -> Vector:
+        return np.asarray(np.abs(self.back) + np.abs(self.on))
+
+    def take(self, rows: Vector) -> "Reach":
+        return Reach(self.level[rows], self.back[rows], self.on[rows])
+
+    @property
+    def turns(self) -> bool:
+        """Whether the well both falls and climbs here."""
+        onward = np.append(-self.back, self.on)
+        return bool((onward > 0).any() and (onward < 0).any())
+
+    def counted_once(self, has_data: Vector) -> Vector:
+        """Beds being flat, the passes through one level share its thickness; those with data, if any, get all of it."""
+        ends = np.array([np.tile(self.level, 2), np.append(self.level + self.back, self.level + self.on)])
+        is_placed = np.isfinite(ends).all(axis=0)
+        tops, bases = np.sort(ends[:, is_placed], axis=0)
+        levels = np.unique([tops, bases])
+        first, last = np.array(np.searchsorted(levels, [tops, bases]))
+        with_data, shares = np.tile(has_data, 2)[is_placed], np.zeros(len(tops))
+        left = np.diff(levels)  # between each two levels, the thickness that is not yet given out
+        for chosen in (with_data, ~with_data):
+            begun = np.bincount(first[chosen], minlength=len(levels)) - np.bincount(last[chosen], minlength=len(levels))
+            passes = np.cumsum(begun)[:-1]
+            down_to = np.append(0, np.cumsum(left / np.maximum(passes, 1)))
+            shares[chosen] = down_to[last[chosen]] - down_to[first[chosen]]
+            left = np.where(passes > 0, 0, left)
+        halves = np.full(len(is_placed), np.nan)
+        halves[is_placed] = shares
+        return np.asarray(halves.reshape(2, -1).sum(axis=0))
+
+
+def unsampled(depth: Vector, vertical: Vector) -> Vector:
+    """For samples in order of depth, the vertical thickness of the gap that follows each; mostly 0."""
+    steps = np.abs(np.diff(depth))
+    if not np.isfinite(steps).any():
+        return np.zeros(len(depth))
+    is_gap = steps > GAP * np.nanmedian(steps)
+    return np.append(np.where(is_gap, np.nan_to_num(np.abs(np.diff(vertical))), 0), 0)
