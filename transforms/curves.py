@@ -77,5 +77,5 @@ FIRST_CURVES = {
     "SW_ARCHIE": "Archie's Sw",
     "VSH_CALC": "shale volume",
     "PERM": "permeability",
-    "TVDSS_CALC": "TVDSS and zone sums",
+    "TVDSS_CALC": "TVDSS",
 }

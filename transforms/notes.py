@@ -1,8 +1,9 @@
 """Whatever coretie has to say about a result, as a record. Code asks for a note's code and facts, never its text."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any, Protocol, TypeAlias
 
 ERROR = "error"  # there is no result
@@ -33,7 +34,10 @@ def option(name: str, value: str | bool = "") -> Remedy:
     return Remedy(name, "", value)
 
 
-Wording: TypeAlias = Callable[[Remedy], str]
+class Wording(Protocol):
+    def __call__(self, *remedies: Remedy) -> str:
+        """Several are all to be given."""
+
 
 _FLAGS = {
     "all_versions": "all",
@@ -52,8 +56,12 @@ _FLAGS = {
 _ONE_WORD = re.compile(r"[\w.,:%/@=+\[\]-]*")
 
 
-def as_flag(remedy: Remedy) -> str:
+def as_flag(*remedies: Remedy) -> str:
     """The command line's wording, which is also that of `warnings` and of what is stored."""
+    return " ".join(map(_flag, remedies))
+
+
+def _flag(remedy: Remedy) -> str:
     flag = "--" + _FLAGS.get(remedy.option, remedy.option).replace("_", "-")
     if remedy.key:
         pair = f"{remedy.key}={remedy.value or 'VALUE'}"
@@ -90,7 +98,12 @@ class Note:
     facts: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     def worded(self, wording: Wording) -> str:
-        return "".join(wording(part) if isinstance(part, Remedy) else str(part) for part in self.parts)
+        """Remedies with no text between them go together."""
+        text = ""
+        for are_remedies, group in groupby(self.parts, lambda part: isinstance(part, Remedy)):
+            parts: list[Any] = list(group)
+            text += wording(*parts) if are_remedies else "".join(map(str, parts))
+        return text
 
     @property
     def text(self) -> str:

@@ -18,7 +18,7 @@ from transforms.errors import InputError, unknown
 from transforms.history import Entry, stored_reason, stored_step
 from transforms.kinds import find_kind
 from transforms.kinds.model import Kind, Model
-from transforms.notes import Note, listed, texts_of, warning
+from transforms.notes import SERIOUS, Note, listed, texts_of, warning
 from transforms.roles import role
 from transforms.version import VERSION
 
@@ -196,6 +196,11 @@ class Transform:
     def causes(self) -> Vector:
         """For each sample, the code of its reason to be left out; '' for one that is used."""
         return causes_of(self.samples.get("reason", []))
+
+    @property
+    def doubts(self) -> list[Note]:
+        """Its serious notes, for wherever it is used."""
+        return [note.within(f"{self.ref}: ", ref=self.ref) for note in self.notes if note.level == SERIOUS]
 
     @property
     def steps(self) -> list[Entry]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from transforms.errors import InputError
 from transforms.notes import Remedy, as_flag
@@ -14,14 +14,19 @@ _OF_A_SOURCE = ("well", "sheet", "decimal", "encoding", "tops", "survey", "logs"
 _KEYWORDS = {"export_format": "format"}
 
 
-def as_keyword(remedy: Remedy) -> str:
-    keyword = _KEYWORDS.get(remedy.option, remedy.option)
-    if remedy.key:
-        argument = f"{keyword}={ ({remedy.key: remedy.value or 'VALUE'})!r}"
-    elif remedy.value:
-        argument = f"{keyword}={remedy.value!r}"
-    else:
-        argument = f"{keyword}=..."
+def as_keyword(*remedies: Remedy) -> str:
+    values: dict[str, Any] = {}
+    for remedy in remedies:
+        keyword = _KEYWORDS.get(remedy.option, remedy.option)
+        if remedy.key:
+            values.setdefault(keyword, {})[remedy.key] = remedy.value or "VALUE"
+        else:
+            values[keyword] = remedy.value
+    return ", ".join(_argument(keyword, value) for keyword, value in values.items())
+
+
+def _argument(keyword: str, value: object) -> str:
+    argument = f"{keyword}={value!r}" if value else f"{keyword}=..."
     return f"Source(..., {argument})" if keyword in _OF_A_SOURCE else argument
 
 

@@ -83,6 +83,11 @@ class Curves:
             is_usual = self.options.wants_all and any(chain.is_called_for(name) for chain in chains.values())
             if is_usual or name in self.options.want:
                 self._plan_curve(name, chains)
+        if wanted := [name for name in self.options.want if name in self.skipped]:
+            pieces: list[Piece] = [
+                own for name in wanted for own in ("\n  ", f"{name} cannot be computed: it ", self.skipped[name])
+            ]
+            raise self.dataset.columns.error(*pieces[1:])
         if self.units:
             return
         given = self.plan.roles.given
@@ -113,8 +118,6 @@ class Curves:
             return
         self.lacking[name] = nearest(lacking.values())
         self.skipped[name] = self.lacking[name].note.within("needs ", curve=name)
-        if name in self.options.want:
-            raise self.dataset.columns.error(f"{name} cannot be computed: it ", self.skipped[name])
 
     def put(self, name: str, rows: Vector, values: Vector) -> None:
         if name not in self.values:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
+from textwrap import indent
 
 from coretie import plots
 from coretie.commands import arguments
@@ -36,13 +37,13 @@ def apply(args: Namespace) -> int:
     blocks = (applied_blocks if len(applied.files) <= MOST_IN_FULL else batch_blocks)(applied)
     emit(args, applied.to_dict, [*(own for own in blocks if not isinstance(own, Warnings)), Warnings(applied.notes)])
     if applied.files:
-        failed = Warnings([error.within(f"{name} failed: ") for name, error in applied.errors.items()])
+        failed = Warnings(applied.failed)
         _report_if_asked(args, "Curves and zone summaries", chain([failed], applied_blocks(applied)))
     if not applied.failures:
         return 0
     say(f"error: {len(applied.failures)} of {counted(len(sources), 'file')} failed:")
     for name, error in applied.errors.items():
-        say(f"  {name}: {error.without(Path(name).name + ': ')}")
+        say(indent(f"{name}: {error.without(Path(name).name + ': ')}", "  "))
     return 2 if applied.is_all_bad_input else 1
 
 

@@ -77,8 +77,13 @@ class Applied:
     def failures(self) -> dict[str, str]:
         return {name: error.text for name, error in self.errors.items()}
 
+    @property
+    def failed(self) -> list[Note]:
+        """The errors, each starting with its input's name."""
+        return [error.without(f"{Path(name).name}: ").within(f"{name} failed: ") for name, error in self.errors.items()]
+
     def raise_failures(self) -> None:
-        pieces: list[Piece] = [piece for error in self.errors.values() for piece in ("; ", error)]
+        pieces: list[Piece] = [piece for error in self.errors.values() for piece in ("\n", error)]
         if pieces:
             raise InputError(*pieces[1:])
 

@@ -39,16 +39,16 @@ class Compared:
     @property
     def notes(self) -> list[Note]:
         """Those of the wells; one that holds on one side only says on which."""
+        found = [note for pair in self.pairs for note in (*pair.old.doubts, *pair.new.doubts)]
         if not self.wells:
-            return []
-        found = []
+            return found
         if not self.wells.is_all_common:
             text = "one side has a result where the other has none, so they are compared on the rock that both cover"
             found.append(warning("unequal-cover", text))
         if self.wells.one_sided:
             places = "; ".join(", ".join(filter(None, key)) for key in self.wells.one_sided)
             found.append(warning("one-sided", f"left out of the totals, since only one side computes them: {places}"))
-        old, new = notes_of(self.wells.old), notes_of(self.wells.new)
+        old, new = ([note for note in notes_of(side) if note not in found] for side in (self.wells.old, self.wells.new))
         found += [note if note in new else note.within("old: ", side="old") for note in old]
         return found + [note.within("new: ", side="new") for note in new if note not in old]
 

@@ -55,7 +55,7 @@ def comparison_blocks(compared: Compared) -> Iterator[Block]:
                         partial(plots.difference_plot, before, after, wells.renamed),
                         f"{after.well}: old and new curves, and their difference.",
                     )
-        yield Warnings(compared.notes)
+    yield Warnings(compared.notes)
 
 
 def _zone_blocks(zones: Sequence[Mapping[str, Any]], changed: Sequence[Mapping[str, Any]]) -> Iterator[Block]:

@@ -38,7 +38,7 @@ def report_blocks(ran: Ran) -> Iterator[Block]:
 
 def _first_page(ran: Ran) -> Iterator[Block]:
     yield Heading("Overview")
-    yield Warnings([error.within(f"{name} failed: ") for name, error in ran.errors.items()])
+    yield Warnings(ran.applied.failed if ran.applied else [])
     yield Doubts(ran.notes)
     rows = [row for transform in ran.transforms for row in _overview(transform)]
     yield Grid(("Version", "Kind", "Coefficients ± standard error", "n", "Held-out error"), rows)

@@ -34,8 +34,7 @@ class Ran:
         """A transform's serious notes say whose they are, since they are shown apart from it."""
         found = []
         for transform in self.transforms:
-            for note in transform.notes:
-                found.append(note.within(f"{transform.ref}: ", ref=transform.ref) if note.level == SERIOUS else note)
+            found += [*transform.doubts, *(note for note in transform.notes if note.level != SERIOUS)]
         for result in (*self.rankings, self.applied):
             found += result.notes if result else []
         found += [note for compared in self.comparisons for note in compared.notes if note.level == SERIOUS]

@@ -8,12 +8,27 @@ from transforms.notes import Remedy, as_flag
 _COMMAND_LINE_ONLY = ("data", "force", "salvage", "scheduler", "jobs", "allow_host", "token", "port")
 
 
-def as_project_key(remedy: Remedy) -> str:
+_TABLES = {
+    **dict.fromkeys(("survey", "logs", "tests"), "wells.NAME."),
+    **dict.fromkeys(("match", "shifts", "smooth"), "wells.NAME.core."),
+}
+_OF_A_FILE = ("sheet", "decimal", "encoding")
+
+
+def as_project_key(*remedies: Remedy) -> str:
+    return " and ".join(map(_key, remedies))
+
+
+def _key(remedy: Remedy) -> str:
+    if remedy.option == "well":
+        return "[wells.NAME]"
+    if remedy.option in _OF_A_FILE:
+        return f'{{ file = "FILE", {remedy.option} = {_toml(remedy.value or "VALUE")} }}'
     if remedy.option in _COMMAND_LINE_ONLY:
         return as_flag(remedy)
     if not remedy.key and not remedy.value:
         return f"the key {remedy.option}"
-    name = remedy.option
+    name = _TABLES.get(remedy.option, "") + remedy.option
     if remedy.key:
         name += "." + (remedy.key if re.fullmatch(r"[\w.]+", remedy.key, re.ASCII) else _toml(remedy.key))
     value = remedy.value or "VALUE"

@@ -135,6 +135,7 @@ class Plan:
                 own = (use for zone in zones for use in self._uses if use.zone.casefold() == zone)
                 use = next((use for use in own if use.transform is transform), Use(transform))
                 self.used[use.zone, transform.fingerprint] = use
+                self.notes.add(*transform.doubts)
                 self._note_rows_without_a_group(step, transform, segment.rows)
 
     def _note_rows_without_a_group(self, step: Step, transform: Transform, rows: Vector) -> None:

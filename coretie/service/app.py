@@ -78,20 +78,24 @@ async def _keep_body(request: Request) -> None:
 async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         field = "body" if error.status_code in (400, 413, 422) else next(reversed(request.path_params), None)
-        return answer({"error": error.detail, "field": field}, error.status_code)
+        return _refused(str(error.detail), f"http-{error.status_code}", field, error.status_code)
     if isinstance(error, OSError):
         cause = request.app.state.context.without_paths(error.strerror or "the server's disk failed")
-        return answer({"error": cause, "field": None}, 507 if error.errno == errno.ENOSPC else 503)
+        return _refused(cause, "system-error", None, 507 if error.errno == errno.ENOSPC else 503)
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         message = first["msg"].removeprefix("Value error, ")
         place = [str(part) for part in first["loc"][1:]]
         if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
             place.append(cause.note.facts["given"])
-        return answer({"error": message, "field": ".".join(place) or "body"}, 422)
+        return _refused(message, "bad-request", ".".join(place) or "body", 422)
     assert isinstance(error, InputError)
     field = _field_at_fault({**request.path_params, **getattr(request.state, "body", {})}, error.note)
     return answer(refusal(error.note, request.app.state.context.without_paths) | {"field": field}, 422)
+
+
+def _refused(text: str, code: str, field: str | None, status: int) -> Response:
+    return answer(refusal(InputError(text, code=code).note) | {"field": field}, status)
 
 
 def _leaves(value: Any, place: str) -> Iterator[tuple[str, tuple[str, str]]]:

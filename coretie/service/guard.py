@@ -93,7 +93,11 @@ class Guard:
         refusal = self._refusal(scope["path"], headers) or (
             stated.isdecimal() and float(stated) > limit and (413, "body", too_large)
         )
-        answer = JSONResponse({"error": refusal[2], "field": refusal[1]}, refusal[0]) if refusal else self.app
+        answer = self.app
+        if refusal:
+            status, field, text = refusal
+            note = InputError(text, code=f"http-{status}").note
+            answer = JSONResponse({"error": text, "field": field, "notes": [note.to_dict()]}, status)
         await answer(scope, counted, with_headers)
 
     def _refusal(self, path: str, headers: Headers) -> tuple[int, str, str] | None:

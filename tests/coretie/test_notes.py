@@ -60,8 +60,12 @@ def test_no_words_of_the_user_change_what_a_stored_line_is(why, what):
 def test_a_first_apply_says_briefly_what_to_supply(cli, write):
     lines = cli.refusal("apply", write("log.csv", LOG), "--out out").splitlines()
     assert len(lines) <= 6 and max(map(len, lines)) < 100
-    assert lines[1] == "  for porosity: --set rho_matrix=VALUE, --set rho_fluid=VALUE"
-    assert lines[2] == "  for Archie's Sw: also --set rw=VALUE, --set m=VALUE, --set n=VALUE"
+    assert lines[1] == "  for porosity: --set rho_matrix=VALUE --set rho_fluid=VALUE"
+    assert lines[2] == "  for Archie's Sw: also --set rw=VALUE --set m=VALUE --set n=VALUE"
+    with pytest.raises(coretie.InputError, match=re.escape("settings={'rho_matrix': 'VALUE', 'rho_fluid': 'VALUE'}")):
+        coretie.apply("log.csv")
+    wanted = cli.refusal("apply log.csv --want VSH_CALC,PHI_CALC --out out")
+    assert "gr_clean" in wanted and "rho_matrix" in wanted
 
 
 def test_a_first_apply_of_volve(cli, volve):
@@ -91,6 +95,8 @@ def test_strict_fails_on_a_serious_note_only(cli, write):
     assert twice.err.startswith("serious: 8 samples stand in more than one file") and "IN DOUBT: 8 samples" in twice.out
     assert codes(cli.json("show k"), "serious") == ["pooled-twice"]
     cli("--strict show k", status=2)
+    used = cli("apply", write("well.csv", "phi (v/v)\n0.2\n"), "--use k --out out --strict", status=2)
+    assert "serious: k@1: 8 samples" in used.err and "k@1: 8 samples" in cli("compare k k --strict", status=2).err
 
 
 def test_notes_hold_the_warnings_with_the_serious_first(cli, write):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from transforms.curves import FIRST_CURVES
 from transforms.errors import InputError
-from transforms.notes import Note, Part, column, option, setting, warning
+from transforms.notes import Note, Part, Remedy, column, option, setting, warning
 from transforms.roles import MEASURED_ROLES, role
 
 MOST_LINES = 5
@@ -68,10 +68,14 @@ def nearest(missing: Iterable[Missing]) -> Missing:
 
 
 def _in_a_row(needs: Iterable[Need]) -> list[Part]:
+    """Those that are one remedy each stand together, so that they can be pasted."""
+    needs = sorted(needs, key=lambda need: len(need.how) > 1)
     parts: list[Part] = []
     for need in needs:
-        parts += [", ", *need.how]
-    return parts[1:]
+        if parts and not (len(need.how) == 1 and isinstance(need.how[0], Remedy) and isinstance(parts[-1], Remedy)):
+            parts.append(" and ")
+        parts += need.how
+    return parts
 
 
 def nothing_computed(lacking: Mapping[str, Missing], asked_for: Iterable[str]) -> InputError:
