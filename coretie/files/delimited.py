@@ -15,26 +15,26 @@ HEAD = 300  # lines, from which the careful reader works out the layout
 _MARKS = {"comma": ",", "tab": "\t", "bar": "|"}
 
 
-def read_delimited(name: str, text: str, decimal: str | None, skipped: int = 0) -> Table:
+def read_delimited(name: str, text: str, decimal: str | None, skipped: int = 0, purpose: str = "") -> Table:
     """`skipped` lines of the file lie between the header and this body."""
-    found = regular_table(name, text, decimal, skipped)
-    return careful_table(name, text, decimal, skipped) if found is None else found
+    found = regular_table(name, text, decimal, skipped, purpose)
+    return careful_table(name, text, decimal, skipped, purpose) if found is None else found
 
 
-def careful_table(name: str, text: str, decimal: str | None, skipped: int = 0) -> Table:
+def careful_table(name: str, text: str, decimal: str | None, skipped: int = 0, purpose: str = "") -> Table:
     grid, separator = grids.text_grid(text)
     grid = [(number + skipped, row) for number, row in grid]
-    table = lab_table(name, "CSV", grid, decimal, separator)
+    table = lab_table(name, "CSV", grid, decimal, separator, purpose)
     return replace(table, reading={"separator": separator, **table.reading})
 
 
-def regular_table(name: str, text: str, decimal: str | None, skipped: int = 0) -> Table | None:
+def regular_table(name: str, text: str, decimal: str | None, skipped: int = 0, purpose: str = "") -> Table | None:
     """None unless every line below the header is a row of data with a cell for each column."""
     lines = text.split("\n", HEAD)  # the last holds all the rest
     if len(lines) <= HEAD or decimal == ",":
         return None
     try:
-        head = careful_table(name, "\n".join(lines[:HEAD]), decimal)
+        head = careful_table(name, "\n".join(lines[:HEAD]), decimal, purpose=purpose)
     except InputError:
         return None
     if not (blocks := _blocks(head, lines)):

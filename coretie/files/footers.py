@@ -21,9 +21,27 @@ def is_summary_label(cell: str) -> bool:
     return _SUMMARY.match(cell) is not None
 
 
-def rows_not_data(body: CellRows, header: list[str]) -> dict[int, str]:
-    """The place of each such row in the body, and what it is."""
-    return {place: what for place, (_, row) in enumerate(body) if (what := _other_than_data(row, header, body))}
+def rows_not_data(body: CellRows, header: list[str], keys: Sequence[int] = ()) -> dict[int, str]:
+    """The place of each such row in the body, and what it is. `keys` are the columns of a station or a pick."""
+    found = {place: what for place, (_, row) in enumerate(body) if (what := _other_than_data(row, header, body))}
+    return {place: what for place, what in found.items() if not has_keys(body[place][1], body, keys)}
+
+
+def has_keys(row: list[str], body: CellRows, keys: Sequence[int]) -> bool:
+    """Whether the row fills these columns as the others do. It is then data, whatever its name or comment says."""
+    usual = {place: [_content(other, place) for _, other in body[:200] if other is not row] for place in keys}
+    numeric = [place for place in keys if 2 * usual[place].count("number") >= len(usual[place])]
+    filled = [place for place in keys if usual[place].count("") < 0.2 * len(usual[place])]
+    if not numeric or first_filled(row)[0] == "#":
+        return False
+    has_numbers = _content(row, numeric[0]) == "number" and all(_content(row, place) != "text" for place in numeric)
+    return has_numbers and all(_content(row, place) for place in filled)
+
+
+def _content(row: list[str], place: int) -> str:
+    if place >= len(row) or not row[place]:
+        return ""
+    return "number" if cells.is_number(row[place]) else "text"
 
 
 def may_not_be_data(cell: str, heading: str) -> bool:

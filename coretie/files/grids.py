@@ -6,11 +6,10 @@ import re
 from collections import Counter
 from typing import Any
 
-from coretie.files import sizes
-from coretie.files.cells import Stored
+from coretie.files import sizes, spaced
+from coretie.files.cells import Stored, is_number
 from transforms import limits
-from transforms.errors import InputError, listing, unknown
-from transforms.notes import option
+from transforms.errors import InputError, unknown
 
 CellRows = list[tuple[int, list[str]]]  # each row that is not empty, with its line number
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
@@ -27,14 +26,38 @@ def count_filled(row: list[str]) -> int:
 def text_grid(text: str) -> tuple[CellRows, str]:
     if declared := re.match(r'(?i)"?sep=(.)"?[,;]*\n', text):
         return _split("\n" + text[declared.end() :], declared[1]), _SEPARATORS.get(declared[1], declared[1])
-    scores = {mark: _agreement(text[:200_000], mark) for mark in _SEPARATORS}
+    sample = _below_comments(text[:200_000])
+    scores = {mark: _agreement(sample, mark) for mark in _SEPARATORS}
     mark = max(scores, key=lambda own: scores[own])
-    spaced = _agreement(text[:200_000], " ")
-    if spaced > scores[mark] + 1 or spaced >= 2 > scores[mark]:
-        spaced_rows = _split(text, " ")
-        if len(spaced_rows[0][1]) == len(spaced_rows[-1][1]) or scores[mark] < 2:
-            return spaced_rows, "space"
+    if _is_spaced(sample, scores[mark]) or (mark == "\t" and _has_spaced_header(text[:200_000], sample)):
+        return spaced.spaced_grid(text), "space"
     return _split(text, mark), _SEPARATORS[mark]
+
+
+def _below_comments(text: str) -> str:
+    """The prose of comments says nothing about the separator."""
+    lines = text.split("\n")
+    first = next((place for place, line in enumerate(lines) if line.strip() and not spaced.COMMENT.match(line)), 0)
+    return "\n".join(lines[first:])
+
+
+def _is_spaced(sample: str, best_other: int) -> bool:
+    if spaced.count_numeric_lines(sample) > best_other:
+        return True
+    score = _agreement(sample, " ")
+    if best_other < 2:
+        return score >= 2
+    if score <= best_other + 1:
+        return False
+    rows = _split(sample, " ", strict=False)
+    return len(rows[0][1]) == len(rows[-1][1])
+
+
+def _has_spaced_header(text: str, below_comments: str) -> bool:
+    """Whether the names stand in a comment without tabs, above numbers with them."""
+    comments = text.removesuffix(below_comments)
+    first = below_comments.partition("\n")[0].split("\t")
+    return bool(comments.strip()) and "\t" not in comments and all(map(is_number, first))
 
 
 def _agreement(text: str, mark: str) -> int:
@@ -84,8 +107,8 @@ def _cleaned(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and cell[1:2] in tuple("=+-@") else cell
 
 
-def sheet_grid(content: bytes, sheet: str | None) -> tuple[CellRows, str]:
-    """The named sheet, or the only one with anything in it."""
+def sheet_grids(content: bytes, sheet: str | None) -> dict[str, CellRows]:
+    """The named sheet, or all."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     sizes.check_workbook(content)
@@ -96,21 +119,12 @@ def sheet_grid(content: bytes, sheet: str | None) -> tuple[CellRows, str]:
             names = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
             if not names:
                 raise unknown("sheet", sheet, book.sheet_names)
-        grids = {name: _sheet_rows(book.get_sheet_by_name(name)) for name in names}
+        return {name: _sheet_rows(book.get_sheet_by_name(name)) for name in names}
     except BaseException as error:
         # The reader is native code, whose failures on a damaged file are not Exceptions.
         if not isinstance(error, CalamineError | OSError) and type(error).__name__ != "PanicException":
             raise
         raise sizes.damaged_workbook(error) from None
-    filled = [name for name, grid in grids.items() if grid] or names[:1]
-    if len(filled) != 1:
-        raise InputError(
-            f"it has several sheets ({listing(filled)}). Choose one with ",
-            option("sheet"),
-            code="several-sheets",
-            sheets=filled,
-        )
-    return grids[filled[0]], filled[0]
 
 
 def _sheet_rows(sheet: Any) -> CellRows:

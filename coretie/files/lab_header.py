@@ -1,11 +1,13 @@
 """The top of a lab's sheet: its titles, its header row, and the rows that go on with names and units."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from coretie.files import cells
 from coretie.files.footers import is_summary_label
 from coretie.files.grids import CellRows, count_filled, first_filled
 from coretie.files.naming import split_heading, squeezed, usual_role
+from coretie.files.titles import key_of
 from transforms import units
 from transforms.errors import InputError
 
@@ -23,6 +25,7 @@ class LabHeader:
     line: int
     units_line: int | None  # the last of the rows that continue it
     titles: list[str]  # the lines above it, with tabs between their cells
+    has_blocks: bool = False  # further titles among the rows name other wells
 
 
 def split_header(grid: CellRows) -> tuple[LabHeader, CellRows]:
@@ -48,8 +51,9 @@ def _header_row(grid: CellRows) -> int:
     full = max(max(map(count_filled, rows)) * 0.6, 3)
     scores: list[int] = []
     for row in rows:
-        score = _header_score(row)
-        if score == 0 and max(scores, default=0) > 0 and count_filled(row) >= full:
+        is_title = _is_keys_and_values(row)
+        score = 0 if is_title else _header_score(row)
+        if score == 0 and not is_title and max(scores, default=0) > 1 and count_filled(row) >= full:
             break  # a row of words below the data is a footer, however full
         scores.append(score)
     if max(scores) <= 0:
@@ -57,6 +61,16 @@ def _header_row(grid: CellRows) -> int:
             "no row names the columns. Add a header row, such as: depth (m), porosity (%), k (mD)", code="no-header-row"
         )
     return scores.index(max(scores))
+
+
+def _is_keys_and_values(row: list[str]) -> bool:
+    """As in a report's title block: 'Well:', 'A-1', 'KB', '25'."""
+    filled = [cell for cell in row if cell]
+    if len(filled) < 2 or all(cell.endswith(":") for cell in filled):
+        return False
+    if filled[0].endswith(":") or any(": " in cell and key_of(cell.partition(":")[0]) for cell in filled):
+        return True
+    return any(key_of(key) in ("kb", "zero") and cells.is_number(value) for key, value in pairwise(filled))
 
 
 def _header_score(row: list[str]) -> int:

@@ -8,28 +8,33 @@ import numpy as np
 from coretie.files import cells, footers, sizes
 from coretie.files.depth_columns import unit_of_depths, with_titles
 from coretie.files.grids import CellRows
-from coretie.files.lab_header import Heading, split_header
+from coretie.files.lab_header import Heading, LabHeader, split_header
 from coretie.files.naming import split_heading
+from coretie.files.purposes import key_places
 from coretie.files.table import Column, Table, told_apart
 from coretie.files.titles import read_titles
+from coretie.files.well_blocks import with_well_column
 from coretie.files.wide_table import long_form
 from transforms.arrays import Vector
 from transforms.errors import InputError, listing
 from transforms.notes import Count, Note, warning
 
 
-def lab_table(name: str, file_format: str, grid: CellRows, decimal: str | None, separator: str = "") -> Table:
+def lab_table(
+    name: str, file_format: str, grid: CellRows, decimal: str | None, separator: str = "", purpose: str = ""
+) -> Table:
     grid = _checked(grid)
     reading = {}
     if long := long_form(grid):
         grid, reading["layout"] = long, "wide (one plug a column)"
 
-    header, body = split_header(grid)
+    header, body = with_well_column(*split_header(grid))
     reading["header"] = f"line {header.line}"
     if header.units_line is not None:
         reading["units"] = f"line {header.units_line}"
 
-    not_data = footers.rows_not_data(body, [heading.written for heading in header.headings])
+    keys = key_places([heading.name for heading in header.headings], purpose)
+    not_data = footers.rows_not_data(body, [heading.written for heading in header.headings], keys)
     notes = _check_widths(body, not_data, len(header.headings)) if file_format == "CSV" else []
     lines = np.array([number for number, _ in body])
     written = _by_column(body, len(header.headings))
@@ -43,16 +48,18 @@ def lab_table(name: str, file_format: str, grid: CellRows, decimal: str | None, 
         if heading.name or any(texts):
             columns.append(_with_footers(_column(place, heading, texts, lines, marks), written[place], not_data))
     table = Table(name, file_format, columns, lines, not_data=not_data, reading=reading, notes=notes)
-    table = _with_titles(table, header.titles)
-    table = _with_note_on_footers(_with_last_row_judged(table))
+    table = _with_titles(table, header)
+    table = _with_note_on_footers(table if footers.has_keys(body[-1][1], body, keys) else _with_last_row_judged(table))
     return replace(table, columns=told_apart(table.columns))
 
 
-def _with_titles(table: Table, lines: list[str]) -> Table:
-    if not lines:
+def _with_titles(table: Table, header: LabHeader) -> Table:
+    if not header.titles:
         return table
-    titles = read_titles(lines, unit_of_depths(table.columns))
+    titles = read_titles(header.titles, unit_of_depths(table.columns))
     columns = [with_titles(column, titles) for column in table.columns]
+    if header.has_blocks:
+        return replace(table, columns=columns)
     return replace(table, columns=columns, well=titles.well, stated=titles.stated)
 
 

@@ -31,10 +31,10 @@ def read_las(name: str, text: str) -> Table:
         unread = header.unread_logs
         notes.append(warning("logs-not-read", f"only its first log is read, and not {listing(unread)}", logs=unread))
     found = None if wrapped else regular_cells(header, data, first)
-    separator, by_curve, lines = found or _careful_cells(header, data, first, wrapped, notes)
+    separator, by_curve, lines = found or careful_cells(header, data, first, wrapped, notes)
     null = header.value("WV", "NULL")
     columns = [
-        _column(place, item, texts, lines, null)
+        curve_column(place, item, texts, lines, null, is_index=place == 0)
         for place, (item, texts) in enumerate(zip(header.curves, by_curve, strict=True))
     ]
     columns[0] = _index(columns[0], header, lines, wrapped, notes)
@@ -53,7 +53,7 @@ def regular_cells(header: Header, data: str, first: int) -> Cells | None:
     return ("space", columns, first + np.arange(len(columns[0]))) if columns else None
 
 
-def _careful_cells(header: Header, data: str, first: int, wrapped: bool, notes: list[Note]) -> Cells:
+def careful_cells(header: Header, data: str, first: int, wrapped: bool, notes: list[Note]) -> Cells:
     count = len(header.curves)
     numbered = [(number, line) for number, line in enumerate(data.split("\n"), first) if line.strip()[:1] not in "#"]
     if not numbered:
@@ -175,8 +175,8 @@ def _number(text: str) -> float:
         return np.nan
 
 
-def _column(place: int, item: Item, texts: Sequence[str], lines: np.ndarray, null: str) -> Column:
-    name, is_index = item.name or f"UNNAMED{place + 1}", place == 0
+def curve_column(place: int, item: Item, texts: Sequence[str], lines: np.ndarray, null: str, is_index: bool) -> Column:
+    name = item.name or f"UNNAMED{place + 1}"
     column = cells.read_column(name, item.unit, texts, lines, set(), grouping=False)
     is_string = not is_index and re.search(r"\{\s*S\d*\s*\}", item.description)
     null_is_a_word = null and np.isnan(_number(null))

@@ -89,6 +89,44 @@ def split_sections(text: str) -> tuple[Header, str, int]:
     return header, data.body, _line_of(data, text) + 1
 
 
+@dataclass(frozen=True)
+class SideTable:
+    """A data section of LAS 3.0 other than the log."""
+
+    title: str  # as Tops or Core[2]
+    curves: list[Item]
+    parameters: list[Item]
+    body: str
+    first_line: int
+
+
+def side_tables(text: str) -> tuple[Header, list[SideTable], bool]:
+    """The file's general sections, its tables, and whether it has a log too."""
+    header, tables = Header(), list[SideTable]()
+    if not re.search(r"(?im)^[ \t]*VERS *\.\s*3", text[:20_000]):
+        return header, tables, True
+    sections, _ = _sections(text)
+    by_title = {_word(section.title).upper(): section for section in sections}
+
+    def items(letter: str, *titles: str) -> list[Item]:
+        body = next((by_title[title.upper()].body for title in titles if title.upper() in by_title), "")
+        found = (_item(line, letter, "3") for line in body.split("\n") if line.strip())
+        return [item for item in found if item.name is not None]
+
+    for section in sections:
+        if section.letter in ("V", "W", "P"):
+            _add_section(header, section)
+        title, definition = re.sub(r"(?i)_data", "", _word(section.title)), _word(section.title.partition("|")[2])
+        if section.letter or re.search(r"(?i)_(parameter|definition)", title) or not section.body.strip():
+            continue
+        root, bracket, number = title.partition("[")
+        curves = items("C", definition, f"{root}_Definition{bracket}{number}", f"{root}_Definition")
+        parameters = items("P", f"{root}_Parameter{bracket}{number}", f"{root}_Parameter")
+        if curves or definition:
+            tables.append(SideTable(title, curves, parameters, section.body, _line_of(section, text) + 1))
+    return header, tables, any(section.letter == "A" for section in sections)
+
+
 def _sections(text: str) -> tuple[list[_Section], bool]:
     """Also whether the file is LAS 3.0, whose titles follow other rules."""
     last_title_end = text.find("\n", text.rfind("~"))  # so that the data are not searched

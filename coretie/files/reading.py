@@ -8,14 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from coretie.files import cells, frames, grids, parquet, sizes
+from coretie.files import cells, exports, frames, parquet, sizes
 from coretie.files.delimited import read_delimited
 from coretie.files.dlis import read_dlis
-from coretie.files.lab_table import lab_table
-from coretie.files.las import read_las
 from coretie.files.las_header import looks_like_las
+from coretie.files.las_tables import read_log_or_table
 from coretie.files.table import Table
 from coretie.files.text import decode
+from coretie.files.workbooks import read_workbook
 from transforms.errors import InputError
 from transforms.limits import FILE_SIZE, Limit
 
@@ -62,19 +62,19 @@ def read_table(
     content = read_bytes(path := Path(data))
     try:
         parse = _parse_again if len(content) < LARGEST_KEPT else _parse
-        table = parse(path, content, sheet, decimal, encoding)
+        table = parse(path, content, sheet, decimal, encoding, purpose)
     except InputError as error:
         raise InputError(f"{path.name}: ", error, file=path.name) from None
     return replace(table, sources=[{"file": path.name, "sha256": hashlib.sha256(content).hexdigest()}])
 
 
-def _parse(path: Path, content: bytes, sheet: str | None, decimal: str | None, encoding: str | None) -> Table:
+def _parse(
+    path: Path, content: bytes, sheet: str | None, decimal: str | None, encoding: str | None, purpose: str
+) -> Table:
     if content.startswith(parquet.MAGIC):
         return parquet.read_parquet(path.name, io.BytesIO(content))
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        grid, chosen = grids.sheet_grid(content, sheet)
-        table = lab_table(path.name, "workbook", grid, decimal)
-        return replace(table, reading={"sheet": chosen, **table.reading})
+        return read_workbook(path.name, content, sheet, decimal, purpose)
     if b"V1.00RECORD" in content[:200] or path.suffix.lower() == ".dlis":
         return read_dlis(path, sheet, encoding)
     if content.startswith(b"LASF"):
@@ -82,11 +82,12 @@ def _parse(path: Path, content: bytes, sheet: str | None, decimal: str | None, e
     text, encoding, notes = decode(content, encoding)
     sizes.check_text(text)
     if looks_like_las(text):
-        table = read_las(path.name, text)
+        table = read_log_or_table(path.name, text, sheet, purpose)
     elif path.suffix.lower() == ".las":
         raise InputError("it is not a LAS file: it has no ~Version, ~Well or ~Curve section", code="not-las")
     else:
-        table = read_delimited(path.name, text, decimal)
+        exported = exports.exported_table(path.name, text, decimal)
+        table = exported or read_delimited(path.name, exports.with_titles_mended(text), decimal, purpose=purpose)
     return replace(table, reading={"encoding": encoding, **table.reading}, notes=[*notes, *table.notes])
 
 

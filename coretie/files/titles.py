@@ -34,7 +34,7 @@ _UNIT_IN_PROSE = re.compile(
     r"(?i)\b(?:depths?|md|tvd)\b(?: ?\([^)]*\))?(?: and \w+| values| are| is| given| measured)* in "
     r"(m|ft|ftus|feet|met(?:er|re)s)\b"
 )
-_MODES = {"md": "md", "measureddepth": "md", "tvd": "tvd", "tvdss": "tvdss", "sstvd": "tvdss", "subsea": "tvdss"}
+REFERENCES = {"md": "md", "measureddepth": "md", "tvd": "tvd", "tvdss": "tvdss", "sstvd": "tvdss", "subsea": "tvdss"}
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def read_titles(lines: Sequence[str], usual_unit: str = "") -> Titles:
     unit = _unit(pairs, lines)
     stated = {kind: _only(pairs, kind) for kind in ("uwi", "api", "field")}
     stated["kb"] = str(_rig_floor(pairs, unit or usual_unit) or "")
-    reference = _MODES.get(squeezed(_only(pairs, "mode")), "")
+    reference = REFERENCES.get(squeezed(_only(pairs, "mode")), "")
     return Titles(_well(pairs, lines), {key: value for key, value in stated.items() if value}, unit, reference)
 
 
@@ -71,6 +71,7 @@ def key_of(text: str) -> str:
 
 
 def _pairs(line: str) -> Iterator[_Pair]:
+    line = _BRACKETED.sub(lambda found: found[0].replace("\t", " "), line)
     line = re.sub(r"[ .]*([:=])[ ]*", r"\1", line)
     pieces = [piece.strip() for piece in _BETWEEN_PIECES.split(line) if piece.strip()]
     for place, piece in enumerate(pieces):
@@ -118,7 +119,7 @@ def _unit(pairs: Sequence[_Pair], lines: Sequence[str]) -> str:
 def _rig_floor(pairs: Sequence[_Pair], usual_unit: str) -> Length | None:
     """What depths are said to be measured from goes before a rig floor that is merely given."""
     for pair in (pair for kind in ("zero", "kb") for pair in pairs if pair.kind == kind):
-        text = pair.value.rpartition("@")[2]  # as in 'KB @ 25.0m'
+        text = pair.value.rpartition("@")[2].strip()  # as in 'KB @ 25.0m'
         if re.search(r"(?i)(above|from|to) (gl|ground|sea ?bed)", pair.key):
             continue
         if pair.kind == "zero" and (words := re.match(r"(\D+?)\s*(\d.*)", text)):
