@@ -8,7 +8,7 @@ import numpy as np
 
 from coretie.files.cells import blanked, without_nulls
 from coretie.files.las_header import Item
-from coretie.files.stated import named, stated_in_items
+from coretie.files.stated import first_name, stated_in_items
 from coretie.files.table import Column, Table, steps_onward, told_apart
 from transforms.errors import InputError, listing, needs_extra, unknown
 from transforms.notes import Count, option, warning
@@ -67,7 +67,7 @@ def _table(name: str, frame_name: str, logical: Any, frame: Any) -> Table:
             f"its frame {frame_name} has no curves of single numbers", code="no-curves", frame=str(frame_name)
         )
     items = _items(logical)
-    well = next((item.value for item in items if item.name == "WN" and named(item.value)), "")
+    well = first_name(items, "WN")
     notes = []
     if skipped:
         text = f"not read, since they hold arrays or text: {listing(skipped)}"

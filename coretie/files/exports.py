@@ -96,7 +96,7 @@ def _resinsight(name: str, text: str) -> Table | None:
     rows: grids.CellRows = []
     for number, line in enumerate(text.split("\n"), 1):
         row = line.lstrip("#- \t").split() if spaced.COMMENT.match(line) else line.split()
-        if len(row) == 4 and row[0].upper() == "X" and {squeezed(word) for word in row[2:]} <= set(_PATH_REFERENCES):
+        if _names_path_columns(row):
             names = row
         elif spaced.COMMENT.match(line) or re.match(r"(?i)\s*rkb\b", line):
             titles.append((number, [line.strip()]))
@@ -106,6 +106,14 @@ def _resinsight(name: str, text: str) -> Table | None:
             rows.append((number, [*row, well]))
         elif row and not _PETREL_NULL.fullmatch(row[0]):
             return None
+    return _paths(name, titles, names, rows)
+
+
+def _names_path_columns(row: list[str]) -> bool:
+    return len(row) == 4 and row[0].upper() == "X" and all(squeezed(word) in _PATH_REFERENCES for word in row[2:])
+
+
+def _paths(name: str, titles: grids.CellRows, names: list[str], rows: grids.CellRows) -> Table | None:
     if not rows or not all(_could_be_a_point(row) for _, row in rows):
         return None
     top = rows[0][0] - 1

@@ -28,8 +28,8 @@ def words(line: str) -> list[str]:
 
 
 def count_numeric_lines(text: str) -> int:
-    """Lines of two numbers or more and nothing else."""
-    return len(re.findall(r"(?m)^ *-?[\d.]+(?: +-?[\d.]+)+ *$", text))
+    """Lines of two numbers or more, and at most a remark after them."""
+    return len(re.findall(r"(?m)^ *-?[\d.]+(?: +-?[\d.]+)+(?: +[A-Za-z][^,;|\t\n]*)? *$", text))
 
 
 def spaced_grid(text: str) -> list[Row]:
@@ -42,7 +42,7 @@ def spaced_grid(text: str) -> list[Row]:
     width = Counter(len(row) for _, row in body[:SAMPLE] if len(row) > 1 or row is body[0][1]).most_common(1)[0][0]
     width = min(width, _leading_numbers(body) or width)
     example = next((line for (_, line), (_, row) in zip(lines[first:], body, strict=True) if len(row) == width), "")
-    head, names = _head(lines[:first], example, width)
+    head, names = _head(lines[:first], example, width, {len(row) for _, row in body})
     return head + _with_remarks_joined(body, names, width)
 
 
@@ -89,13 +89,16 @@ def _unmarked(line: str) -> str:
     return " " * found.end() + line[found.end() :] if found else line
 
 
-def _head(lines: list[Line], example: str, width: int) -> tuple[list[Row], list[str]]:
-    """The titles, the header and the rows that continue it; and the header's cells. `example` is a line of data."""
+def _head(lines: list[Line], example: str, width: int, widths: set[int]) -> tuple[list[Row], list[str]]:
+    """The titles, the header and the rows that continue it; and the header's cells.
+
+    `example` is a line of data of the usual `width`, and `widths` are those of all rows.
+    """
     top = max(range(len(lines)), key=lambda place: _likeness_to_header(lines[place][1], width))
     number, line = lines[top]
     if _KEYED.search(line) and len(_names(line)) != width:
         return [(number, [line.strip()]) for number, line in lines], []
-    names = _header(number, line, example, width)
+    names = _header(number, line, example, width, widths)
     titles = lines[:top]
     if titles and (upper := _upper_words(titles[-1][1], example, width)):
         names[:width] = [f"{above} {name}".strip() for above, name in zip(upper, names, strict=False)]
@@ -127,7 +130,7 @@ def _names(line: str) -> list[str]:
     return names
 
 
-def _header(number: int, line: str, example: str, width: int) -> list[str]:
+def _header(number: int, line: str, example: str, width: int, widths: set[int]) -> list[str]:
     names, phrases = _names(line), _PHRASE.findall(_unmarked(line))
     for option in (names, phrases, _with_known_pairs(names)):
         if len(option) == width or (len(option) == width + 1 and _REMARKS.fullmatch(option[-1])):
@@ -135,6 +138,8 @@ def _header(number: int, line: str, example: str, width: int) -> list[str]:
     if len(names) < width:
         is_numbered = line.lstrip().startswith("# ") and words(example)[:1] == ["1"]
         return ["#", *names] if is_numbered else names
+    if len(names) in widths:
+        return names
     if len(phrases) > 2 and all(placed := _aligned(line, example, width) or [""]):
         return placed
     raise InputError(
@@ -194,7 +199,8 @@ def _below_header(line: str, example: str, width: int) -> list[str]:
 
 def _with_remarks_joined(body: list[Row], names: list[str], width: int) -> list[Row]:
     """Words after a row's last value are one remark. Adds a name for them, if the header has none."""
-    if len(names) == width and _leading_numbers(body) == width and any(len(row) > width for _, row in body):
+    longer = [row for _, row in body if len(row) > width]
+    if longer and len(names) == width == _leading_numbers(body) and all(is_number(row[0]) for row in longer):
         names.append("Comment")
     if not names or not _REMARKS.fullmatch(names[-1]):
         return body

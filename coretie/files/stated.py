@@ -88,7 +88,7 @@ def stated_in_items(items: Iterable[Item], index_unit: str, null: str = "") -> d
     for item in items:
         if item.name and item.value:
             filled.setdefault(item.name.upper(), item)
-    stated = {key: _first_name(filled, names.split()) for key, names in _IDENTIFIERS.items()}
+    stated = {key: _name_among(filled, names.split()) for key, names in _IDENTIFIERS.items()}
     declared = length(null)
     lengths = {
         name: found
@@ -99,7 +99,11 @@ def stated_in_items(items: Iterable[Item], index_unit: str, null: str = "") -> d
     return {key: value for key, value in stated.items() if value}
 
 
-def _first_name(items: Mapping[str, Item], names: Iterable[str]) -> str:
+def first_name(items: Iterable[Item], name: str) -> str:
+    return next((item.value for item in items if item.name == name and named(item.value)), "")
+
+
+def _name_among(items: Mapping[str, Item], names: Iterable[str]) -> str:
     return next(filter(None, (named(items[name].value) for name in names if name in items)), "")
 
 
@@ -119,7 +123,7 @@ def point_named(text: str) -> str:
 
 
 def _depth_zero(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> Length | None:
-    point = point_named(_first_name(items, _NAMES_ZERO))
+    point = point_named(_name_among(items, _NAMES_ZERO))
     if point == "sea":
         return None
     heights = _heights(items, lengths)
@@ -144,7 +148,7 @@ def _heights(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> dict[s
     for name in ("ELEV", "ELEVATION"):
         if name in given:
             described = (point for point, words in _DESCRIBED.items() if words.search(items[name].description))
-            point = point_named(_first_name(items, ["ELEV_TYPE", "ELEVTYPE"])) or next(described, "")
+            point = point_named(_name_among(items, ["ELEV_TYPE", "ELEVTYPE"])) or next(described, "")
             heights.setdefault(point, given[name])
     return heights
 
@@ -153,7 +157,7 @@ def _permanent_datum(
     items: Mapping[str, Item], lengths: Mapping[str, Length], heights: Mapping[str, Length]
 ) -> Length | None:
     """Its elevation above sea level."""
-    point, stated = point_named(_first_name(items, ["PDAT", "PD"])), lengths.get("EPD")
+    point, stated = point_named(_name_among(items, ["PDAT", "PD"])), lengths.get("EPD")
     if point == "sea":
         return Length(0, "m")
     if stated and stated.value:

@@ -119,14 +119,19 @@ def _unit(pairs: Sequence[_Pair], lines: Sequence[str]) -> str:
 def _rig_floor(pairs: Sequence[_Pair], usual_unit: str) -> Length | None:
     """What depths are said to be measured from goes before a rig floor that is merely given."""
     for pair in (pair for kind in ("zero", "kb") for pair in pairs if pair.kind == kind):
-        text = pair.value.rpartition("@")[2].strip()  # as in 'KB @ 25.0m'
-        if re.search(r"(?i)(above|from|to) (gl|ground|sea ?bed)", pair.key):
-            continue
-        if pair.kind == "zero" and (words := re.match(r"(\D+?)\s*(\d.*)", text)):
-            text = words[2] if point_named(words[1]) in ("kb", "df") else ""
-        unit = depth_unit(split_heading(pair.key)[1].partition(" ")[0]) or depth_unit(pair.following)
-        found = length(text, unit or usual_unit)
-        is_bare = squeezed(pair.key) == "datum" and text == pair.value  # may be a year, or a pressure datum
-        if found and found.value and found.unit and not is_bare:
+        found = _elevation(pair, usual_unit)
+        if found and found.value and found.unit:
             return found
     return None
+
+
+def _elevation(pair: _Pair, usual_unit: str) -> Length | None:
+    text = pair.value.rpartition("@")[2].strip()  # as in 'KB @ 25.0m'
+    if re.search(r"(?i)(above|from|to) (gl|ground|sea ?bed)", pair.key):
+        return None
+    if pair.kind == "zero" and (words := re.match(r"(\D+?)\s*(\d.*)", text)):
+        text = words[2] if point_named(words[1]) in ("kb", "df") else ""
+    if squeezed(pair.key) == "datum" and text == pair.value:
+        return None  # it may be a year, or the datum of pressures
+    unit = depth_unit(split_heading(pair.key)[1].partition(" ")[0]) or depth_unit(pair.following)
+    return length(text, unit or usual_unit)

@@ -147,6 +147,11 @@ def test_a_spaced_comment_names_columns_parted_by_tabs(write):
     assert contents(read_table(write("a.txt", "# MD INC\n0\t0\n500\t1\n"))) == {"MD": [0, 500], "INC": [0, 1]}
 
 
+def test_a_last_column_may_be_mostly_empty(write):
+    table = read_table(write("a.txt", "depth phi zone\n1 0.1\n2 0.2\n3 0.3 Upper\n"))
+    assert contents(table) == {"depth": [1, 2, 3], "phi": [0.1, 0.2, 0.3], "zone": ["", "", "Upper"]}
+
+
 def test_more_names_than_values_is_an_error(write):
     with pytest.raises(InputError, match="4 names but the rows have 3"):
         read_table(write("a.txt", "Depth Odd Name SW\n1 0.1 0.3\n2 0.2 0.4\n"))
