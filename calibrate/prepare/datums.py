@@ -1,4 +1,4 @@
-"""Vertical depths come with either sign. Inside the product they are positive downwards."""
+"""Vertical depths come with either sign, and must fit the measured ones. Inside, they are positive downwards."""
 
 import numpy as np
 
@@ -14,17 +14,24 @@ _SETTLE: list[Part] = [
 ]
 
 
-def downwards(vertical: Vector, depth: Vector | None, stated: str | None, name: str) -> tuple[Vector, Note | None]:
-    """The values positive downwards, and a note if they had to be turned over."""
+def downwards(
+    vertical: Vector, depth: Vector | None, stated: str | None, name: str, is_elevation: bool = False
+) -> tuple[Vector, Note | None]:
+    """The values positive downwards, and a note if they had to be turned over.
+
+    An elevation is positive upwards by its name, unless it plainly grows with depth.
+    """
     known = np.isfinite(vertical)
-    if stated or not known.any():
+    if (stated and not is_elevation) or not known.any():
         return (-vertical if stated == "up" else vertical), None
     slope = 0.0
     if depth is not None and (both := known & np.isfinite(depth)).any() and np.ptp(depth[both]) > 0:
         ends = [np.argmin(depth[both]), np.argmax(depth[both])]
         slope = float(np.diff(vertical[both][ends])[0] / np.ptp(depth[both]))
     # A well that runs nearly level may climb, so only a steep one shows the sign by its slope.
-    if abs(slope) < 0.3:
+    if abs(slope) < 0.3 and is_elevation:
+        slope = -1.0
+    elif abs(slope) < 0.3:
         share = np.mean(vertical[known] < 0)
         if 0.1 < share < 0.9:
             raise InputError(f"{name} has values of both signs.", _SETTLE, code="sign-unclear")
@@ -47,3 +54,33 @@ def contact_depth(
     if level >= 0:
         return level, None
     return -level, assumption("negative-downwards", f"{name} is taken as {-level:g} m below sea level", role=name)
+
+
+def outruns(depth: Vector, vertical: Vector) -> tuple[float, float] | None:
+    """How far a vertical depth moves, and within what length of hole [m], where that is more than is possible."""
+    known = np.isfinite(depth) & np.isfinite(vertical)
+    if known.sum() < 2:
+        return None
+    order = np.argsort(depth[known], kind="stable")
+    depth, vertical = depth[known][order], vertical[known][order]
+    for sign in (1, -1):
+        # The margins allow for rounding, and for the small steps where two runs were spliced.
+        lead = sign * vertical - 1.01 * depth
+        gain = lead - np.minimum.accumulate(lead)
+        if gain.max() > 2:
+            end = int(np.argmax(gain))
+            start = int(np.argmin(lead[:end]))
+            return float(abs(vertical[end] - vertical[start])), float(depth[end] - depth[start])
+    return None
+
+
+def departure(depth: Vector, vertical: Vector, is_below_rig: bool) -> float:
+    """How far [m] a well is from vertical, or 0 if too little to matter. Of TVDSS, only changes can tell."""
+    known = np.isfinite(depth) & np.isfinite(vertical)
+    if not known.any():
+        return 0.0
+    lag = depth[known] - vertical[known]
+    offset, spread = float(np.abs(lag).max()), float(np.ptp(lag))
+    if is_below_rig and offset > 1:
+        return offset
+    return spread if spread > min(1, 0.15 + 0.02 * np.ptp(depth[known])) else 0.0

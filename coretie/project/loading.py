@@ -24,8 +24,9 @@ from coretie.project.schema import (
     WithRoles,
 )
 from coretie.samples.columns import Columns, by_role
+from coretie.samples.identity import Register
 from coretie.samples.settings import Settings
-from coretie.samples.source import Source, layered
+from coretie.samples.source import ANY_WELL, Source, layered
 from coretie.samples.well_names import well_key
 from transforms import limits
 from transforms.errors import InputError, unknown
@@ -178,6 +179,10 @@ class Sources:
         tops, survey = self.file(well.tops or project.tops), self.file(well.survey or project.survey)
         if survey and not well.survey and not _has_well(survey, name):
             survey = None
+        if tops and not well.tops:
+            tops = replace(tops, well=ANY_WELL)
+        if survey and not well.survey:
+            survey = replace(survey, well=ANY_WELL)
         return replace(source, well=name, columns=columns, settings=settings, tops=tops, survey=survey)
 
     def _bare_logs(self, name: str, well: Well) -> Source:
@@ -244,5 +249,6 @@ class Sources:
 
 def _has_well(source: Source, name: str) -> bool:
     """A field's table of surveys need not hold its vertical wells."""
-    labels = Columns.of(source, Notes()).labels("well")
-    return labels is None or well_key(name) in set(map(well_key, set(labels.tolist())))
+    held = Register(Columns.of(source, Notes())).wells
+    # Whether a UWI is this well's, only its logs can tell.
+    return any(own.numbers or not own.name or own.is_called(name) for own in held)

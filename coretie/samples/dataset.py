@@ -10,15 +10,21 @@ from calibrate.prepare.depth_shifts import WINDOW
 from calibrate.prepare.log_tie import log_at
 from coretie.files.parts import MOST_LABELS
 from coretie.samples.columns import Columns
+from coretie.samples.depth_columns import AXES
+from coretie.samples.identity import Identity, Register, best_match, has_identifiers, unknown_well
 from coretie.samples.joining import joined
+from coretie.samples.references import WORDS, axes_of, read_downwards, rig_floor_in, settle_references, stated_rig_floor
+from coretie.samples.settings import Settings
 from coretie.samples.shifting import Matching, match_wells, row_shifts
-from coretie.samples.source import Source, as_list, as_source, companion
-from coretie.samples.survey import vertical_depth
+from coretie.samples.source import ANY_WELL, DATA_FIELDS, Source, as_list, as_source, companion
+from coretie.samples.survey import Surveys, check_pace
 from coretie.samples.tops import Tops
-from coretie.samples.well_names import filled_down, match_well, one_spelling, rows_of_well, well_key
-from transforms.arrays import Vector, distinct, relabelled, texts
+from coretie.samples.well import Well
+from coretie.samples.well_names import filled_down, one_spelling, well_key
+from transforms import units
+from transforms.arrays import Vector, relabelled, texts
 from transforms.errors import InputError
-from transforms.notes import Notes, column, serious, warning
+from transforms.notes import Note, Notes, column, warning
 from transforms.volumetrics.zoning import Interval
 
 
@@ -32,16 +38,37 @@ class Dataset:
         self.sources = list(self.table.sources)  # of every file that has had a part
         self.is_data = np.ones(len(self.table), dtype=bool)
         self.is_data[list(self.table.not_data)] = False
+        self._intervals: dict[str, list[Interval]] = {}
+        self._is_checked = False
 
     @cached_property
     def well_labels(self) -> Vector:
         stated = self.source.well or self.settings.option("well")
+        if not stated and self._register:
+            return self._register.labels()
         labels = None if stated else self.labels_if_clear("well")
         if labels is None:
             return texts(stated or self.table.well, len(self.table))
         if self.like:
             return self.spelt_as(labels, self.like.well_labels, well_key)
         return one_spelling(labels if self.table.is_partial else filled_down(labels), self.notes)
+
+    @cached_property
+    def _register(self) -> Register | None:
+        """Where columns tell its wells apart by more than a name."""
+        is_clear = "well" in self.columns.named or len(self.columns.usual("well")) < 2
+        return (
+            Register(self.columns) if is_clear and not self.table.is_partial and has_identifiers(self.table) else None
+        )
+
+    def identity(self, well: str) -> Identity:
+        """What the table itself, and the user, say of one of its wells."""
+        own = Identity.of(self.table.well, self.table.stated)
+        if self._register and len(rows := self.wells[well]):
+            own = self._register.at(rows[0])
+        if self.source.well or self.settings.option("well"):
+            return replace(own, name=well, is_given=True)
+        return own if self._register else replace(own, name=well)
 
     def spelt_as(self, labels: Vector, known: Vector, key: Callable[[str], object]) -> Vector:
         spellings = {key(label): label for label in set(known.tolist())}
@@ -76,9 +103,62 @@ class Dataset:
         return match_wells(self.source, self.columns, self.wells, logs, window)
 
     @cached_property
+    def axes(self) -> list[str]:
+        """The references that it has a column in, measured depth first."""
+        return axes_of(self.columns.own_only())
+
+    @cached_property
     def depth(self) -> Vector:
-        """Log depth [m]."""
+        """Log depth along the hole [m]."""
+        if self.axes and not self.columns.has("depth") and (self.source.survey is not None or self._is_vertical):
+            if (found := self.position("depth")) is not None:
+                return found
         return np.asarray(self.columns.numbers("depth") + row_shifts(self.matchings, self.wells, len(self.table)))
+
+    @property
+    def _is_vertical(self) -> bool:
+        return self.settings.option("vertical") == "true"
+
+    def vertical(self, axis: str, spec: str | None = None) -> tuple[Vector, Note | None]:
+        """A column of TVD or TVDSS [m], positive downwards, and a note if it had to be turned over."""
+        depth = self.depth_if_known if "depth" in self.axes else None
+        values, note = read_downwards(self.columns, axis, spec, depth if len(self.wells) == 1 else None)
+        if depth is not None and not self.table.is_partial:
+            measured, name = self.columns.numbers("depth"), self.columns.reading(axis, spec).column.name
+            for rows in self.wells.values():
+                # Rows that are out of order may be those of several wells.
+                steps = np.diff(measured[rows])
+                if self.table.indexed or not ((steps > 0).any() and (steps < 0).any()):
+                    check_pace(self.columns, name, measured[rows], values[rows], axis)
+        return values, note
+
+    def own_position(self, axis: str) -> Vector:
+        """Its column in one of `axes`."""
+        return self.depth if axis == "depth" else self.vertical(axis)[0]
+
+    def position(self, axis: str) -> Vector | None:
+        """Each row's depth [m] in any reference; None if nothing at hand converts to it."""
+        if axis in self.axes:
+            return self.own_position(axis)
+        return self.converted(axis)
+
+    def converted(self, axis: str) -> Vector | None:
+        """The same from the first of its columns that can give it, so that a survey comes before its own TVD."""
+        found, is_known = np.full(len(self.table), np.nan), False
+        for name, well in self.records.items():
+            own = next((own for own in self.axes if well.converts(own, axis)), None)
+            if own:
+                rows, is_known = self.wells[name], True
+                found[rows] = well.convert(self.own_position(own)[rows], own, axis)
+        return found if is_known else None
+
+    def is_surveyed(self, axis: str) -> bool:
+        """Whether a survey gives its depths in this reference. A table without measured depths keeps its own."""
+        if self.source.survey is None or not any(well.trajectory for well in self.records.values()):
+            return False
+        if not self.axes:
+            raise self.columns.lacks("depth")
+        return axis != "depth" if "depth" in self.axes else axis == "depth"
 
     @cached_property
     def depth_if_known(self) -> Vector | None:
@@ -102,52 +182,136 @@ class Dataset:
                 continue
             if "in" in unit.casefold():
                 unit = self.settings.stated_unit("length") or unit
-            return "ft" if unit.casefold().lstrip("( ")[:1] == "f" or "in" in unit.casefold() else "m"
+            return "ft" if units.factor(unit, "length") == units.FOOT or "in" in unit.casefold() else "m"
         return "m"
 
     @cached_property
     def is_log(self) -> bool:
         """Rows so close and so regular that they are readings of a log rather than plugs."""
-        if self.table.indexed or self.depth_if_known is None or len(self.table) < 30:
+        if self.table.indexed or not self.axes or len(self.table) < 30:
             return self.table.indexed
-        steps = np.abs(np.diff(self.depth))
+        try:
+            steps = np.abs(np.diff(self.own_position(self.axes[0])))
+        except InputError:
+            return False
         steps = steps[np.isfinite(steps)]
         return bool(len(steps) and 0 < np.median(steps) <= 0.2 and np.mean(abs(steps - np.median(steps)) < 0.01) > 0.9)
 
-    def _companion(self, prefix: str, data: object) -> Columns:
-        columns = Columns.of(companion(self.source, prefix, data), self.notes, f"{prefix}.")
+    def _companion(self, prefix: str, data: object) -> tuple[Columns, bool]:
+        """And whether it is a whole field's."""
+        source = companion(self.source, prefix, data)
+        columns = settle_references(Columns.of(source, self.notes, f"{prefix}."))
         self.sources += columns.table.sources
-        return columns
+        return columns, source.well == ANY_WELL
 
     @cached_property
     def tops(self) -> Tops | None:
         is_given = self.source.tops is not None and "zone" not in self.columns.named
-        return Tops(self._companion("tops", self.source.tops)) if is_given else None
+        return Tops(*self._companion("tops", self.source.tops)) if is_given else None
+
+    @cached_property
+    def _surveys(self) -> Surveys | None:
+        return None if self.source.survey is None else Surveys(*self._companion("survey", self.source.survey))
+
+    @cached_property
+    def records(self) -> dict[str, Well]:
+        """Each well, with what all the files at hand say of it."""
+        return {name: self._record(name, rows) for name, rows in self.wells.items()}
+
+    def _record(self, name: str, rows: Vector) -> Well:
+        tops, surveys, logs = self.tops, self._surveys, self.logs.get(name)
+        identity = self.identity(name)
+        floors = {"the header": stated_rig_floor(self.columns)}
+        if logs:
+            identity = identity.completed_by(logs.identity(next(iter(logs.wells))))
+            floors["the logs' header"] = stated_rig_floor(logs.columns)
+        needs_survey = not self._is_vertical and "tvd" not in self.axes
+        trajectory = surveys.trajectory(identity, needs_survey) if surveys else None
+        floors["the survey"] = trajectory.kb if trajectory else np.nan
+        floors["the tops"] = tops.rig_floor(identity) if tops else np.nan
+        floors["its own columns"] = rig_floor_in(self.columns, rows)
+        if logs:
+            floors["the logs"] = rig_floor_in(logs.columns, np.flatnonzero(logs.is_data))
+        known = {origin: level for origin, level in floors.items() if np.isfinite(level)}
+        return Well(identity, self.notes, trajectory, known, self.settings.value("kb"), self._is_vertical)
+
+    def check_datums(self) -> None:
+        """Holds the settings kb and vertical against the files. A measured TVD overrules `vertical`."""
+        if self._is_checked:
+            return
+        self._is_checked = True
+        if self.like:
+            self.like.check_datums()
+            self.settings = self.like.settings
+            return
+        is_overruled = False
+        for name, well in self.records.items():
+            well.check_setting()
+            if self._is_vertical and "depth" in self.axes and not self.table.is_partial:
+                is_overruled |= self._check_vertical(name, well)
+        if is_overruled and len(self.wells) == 1:
+            self.settings = Settings({key: value for key, value in self.source.settings.items() if key != "vertical"})
+
+    def _check_vertical(self, name: str, well: Well) -> bool:
+        """Whether it is deviated by depths that can be used instead."""
+        if self.depth_if_known is None:
+            return False
+        depth = self.depth[self.wells[name]]
+        if well.trajectory:
+            return well.check_vertical(depth, well.trajectory.at(depth), well.trajectory.axis, "the survey")
+        for table in filter(None, (self, self.logs.get(name))):
+            if path := table.logged_path(name if table is self else next(iter(table.wells))):
+                return well.check_vertical(*path, table.table.name)
+        if self.tops and (path := self.tops.path(well.identity, depth)):
+            well.check_vertical(*path, self.tops.columns.table.name, is_used=False)
+        return False
+
+    def logged_path(self, well: str) -> tuple[Vector, Vector, str] | None:
+        """Its measured and its vertical depths, and which those are, if it has both."""
+        if len(self.axes) < 2 or self.axes[0] != "depth":
+            return None
+        try:
+            return self.depth[self.wells[well]], self.own_position(self.axes[1])[self.wells[well]], self.axes[1]
+        except InputError:
+            return None  # the fault is reported where the column is needed
 
     def intervals(self, well: str) -> list[Interval]:
         """A well's zones by the tops."""
         assert self.tops
-        if np.isfinite(kb := self.settings.value("kb")) and abs((datum := self.tops.datum(well)) - kb) > 1:
-            text = f"kb is {kb:g} m, but the tops' TVD and TVDSS make it {datum:.1f} m in {well}; check it"
-            self.notes.add(serious("rig-floors-differ", text, well=well))
-        return self.tops.intervals(well)
-
-    @cached_property
-    def surveyed(self) -> tuple[Vector, Vector]:
-        """Each row's TVD, and the elevation of its datum where the survey gives that."""
-        columns, found = self._companion("survey", self.source.survey), np.full((2, len(self.table)), np.nan)
-        for well, rows in self.wells.items():
-            found[0, rows], found[1, rows] = vertical_depth(columns, well, self.depth[rows])
-        return found[0], found[1]
+        if self.like:
+            return self.like.intervals(well)
+        if well not in self._intervals:
+            record = self.records[well].with_path(self.logged_path(well))
+            self._intervals[well] = self.tops.intervals(record, self.axes)
+        return self._intervals[well]
 
     @cached_property
     def logs(self) -> dict[str, "Dataset"]:
         """For core, the logs of each of its wells."""
-        by_well: dict[tuple[str, ...], list[Source]] = {}
+        opened = self._open_logs()
+        if len(opened) == 1 and self.source.well:
+            return {self.source.well: opened[0]}
+        known = [logs.identity(next(iter(logs.wells))) for logs in opened]
+        found = {}
+        for well in self.wells if opened else ():
+            identity = self.identity(well)
+            is_unnamed = len(self.wells) == len(known) == 1 and not identity.can_be_told_from(known[0])
+            if (place := 0 if is_unnamed else best_match(identity, known, "the logs", self.notes)) is not None:
+                found[well] = opened[place]
+            elif len(self.wells) == 1:
+                raise unknown_well(identity, known, "the logs")
+            else:
+                self.notes.add(warning("no-logs", f"there are no logs of the well '{well}'", well=well))
+        return found
+
+    def _open_logs(self) -> list["Dataset"]:
+        by_well: dict[Identity, list[Source]] = {}
         for data in as_list(self.source.logs):
             source = companion(self.source, "log", data)
             table = _open(source, self.notes, "log.").table
-            by_well.setdefault(well_key(source.well or table.well), []).append(replace(source, data=table, keep=()))
+            own = Identity(source.well) if source.well else Identity.of(table.well, table.stated)
+            own = next((other for other in by_well if other.is_namesake(own) and not other.differs_from(own)), own)
+            by_well.setdefault(own, []).append(replace(source, data=table, keep=()))
         merged = (replace(group[0], data=[source.data for source in group]) for group in by_well.values())
         opened = [Dataset(source, self.notes, "log.") for source in merged]
         for logs in opened:
@@ -156,25 +320,26 @@ class Dataset:
                     "it holds several wells; give the logs of each well as a file of its own", code="several-wells"
                 )
             self.sources += logs.sources
-        named = {next(iter(logs.wells)): logs for logs in opened}
-        if len(named) == 1 and self.source.well:
-            return {self.source.well: opened[0]}
-        if len(self.wells) > 1 and named:
-            keys = set(map(well_key, named))
-            found = [well for well in self.wells if well_key(well) in keys]
-            for well in (well for well in self.wells if well not in found):
-                self.notes.add(warning("no-logs", f"there are no logs of the well '{well}'", well=well))
-        else:
-            found = list(self.wells) if named else []
-        return {well: named[match_well(well, named, "the logs", self.notes)] for well in found}
+        return opened
 
     def from_logs(self, read: Callable[["Dataset"], Vector | None]) -> Vector:
         """A log curve at the plugs' depths."""
         sampled = np.full(len(self.table), np.nan)
         for well, logs in self.logs.items():
             if (values := read(logs)) is not None:
-                sampled[self.wells[well]] = log_at(self.depth[self.wells[well]], logs.depth, values)
+                axis = (logs.axes or AXES)[0]
+                sampled[self.wells[well]] = log_at(self._placed_on(logs, well, axis), logs.own_position(axis), values)
         return sampled
+
+    def _placed_on(self, logs: "Dataset", well: str, axis: str) -> Vector:
+        rows, axes = self.wells[well], self.axes or ["depth"]
+        if axis in axes:
+            return self.own_position(axis)[rows]
+        record = self.records[well].with_path(logs.logged_path(next(iter(logs.wells))))
+        if own := next((own for own in axes if record.converts(own, axis)), None):
+            return record.convert(self.own_position(own)[rows], own, axis)
+        problem = f"it is in {WORDS[axes[0]]} and {logs.table.name} in {WORDS[axis]}. Give "
+        raise self.columns.error(problem, record.lacking(axes[0], axis), code="references-differ")
 
 
 def _open(source: Source, notes: Notes, prefix: str) -> Columns:
@@ -185,10 +350,15 @@ def _open(source: Source, notes: Notes, prefix: str) -> Columns:
         as_source(data, source.columns, source.settings) if isinstance(data, Source) else replace(source, data=data)
         for data in files
     )
-    parts = [Columns.of(part, notes, prefix) for part in own]
+    stands_alone = not prefix and not any(as_list(getattr(source, key)) for key in DATA_FIELDS[1:])
+    parts = [settle_references(Columns.of(part, notes, prefix), stands_alone) for part in own]
+    table = parts[0].table
     if len(parts) > 1:
-        return Columns(joined(parts, notes, bool(source.well)), source, notes, prefix)
-    labels = parts[0].labels("well") if source.well else None
-    if source.well and labels is not None and len({well_key(name) for name in distinct(labels)}) > 1:
-        return Columns(parts[0].table.take(rows_of_well(parts[0], source.well)), source, notes, prefix)
-    return parts[0]
+        table = joined(parts, bool(source.well))
+    elif source.well and len((register := Register(parts[0])).wells) > 1:
+        if (rows := register.rows_of(well := Identity(source.well, is_given=True))) is None:
+            raise unknown_well(well, register.wells, table.name)
+        table = table.take(rows)
+    else:
+        return parts[0]
+    return settle_references(Columns(table, source, notes, prefix), stands_alone)

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.prepare.datums import contact_depth, downwards
+from calibrate.prepare.datums import contact_depth
 from coretie.files.naming import unit_in_name, usual_role
 from coretie.files.table import Column, base_name
 from coretie.samples.conversion import Reading
 from coretie.samples.dataset import Dataset
+from coretie.samples.depth_columns import AXES, DEPTH_ROLES
 from transforms import units
 from transforms.arrays import Array, Vector
 from transforms.chain.steps import Given
@@ -21,7 +22,6 @@ from transforms.errors import InputError
 from transforms.roles import ROLES, role
 
 CONTACTS = ("fwl", "goc")
-_PLACE = ("depth", "base", "tvd", "tvdss")
 
 
 @dataclass(frozen=True)
@@ -68,10 +68,14 @@ class Roles:
         return logs.columns.lookup(spec.removeprefix("log."))
 
     def _given(self, name: str, spec: str | None = None) -> Given | None:
-        spec, source = spec or self.columns.named.get(name), self.dataset.source
+        spec = spec or self.columns.named.get(name)
         if spec and not self.exists(spec):
             return Given(lambda: np.nan, True, spec)
-        if source.survey is not None and not spec and name in ("tvd", "tvdss", "kb"):
+        if name in ("tvd", "tvdss"):
+            self.dataset.check_datums()
+        if name == "kb" and not spec:
+            return self._rig_floor()
+        if name in AXES and not spec and self.dataset.is_surveyed(name):
             return self._from_survey(name)
         if name == "pc" and not spec and (usual := self.columns.usual(name)):
             # A laboratory's pressures are what is fitted. In a well, a column named pressure is the formation's.
@@ -79,6 +83,9 @@ class Roles:
                 return Given(cache(lambda: self._own(name, None)), True)
             if usual == self.columns.usual("pressure"):
                 return None
+        return self._from_column(name, spec)
+
+    def _from_column(self, name: str, spec: str | None) -> Given | None:
         load: Callable[[], Vector]
         if self._is_own(spec) if spec else self.columns.usual(name):
             load = cache(lambda: self._own(name, spec))
@@ -89,17 +96,35 @@ class Roles:
         return Given(load, spec is not None)
 
     def _from_survey(self, name: str) -> Given | None:
-        tvd, datum = self.dataset.surveyed
-        if name == "tvd":
-            self.origins[name] = {"column": "survey", "unit": "m"}
-            return Given(lambda: tvd, True)
-        if name == "kb" and np.isfinite(datum).any():
-            self.origins[name] = {"column": "survey's TVD less its TVDSS", "unit": "m"}
-            return Given(lambda: datum, False)
-        has_datum = np.isfinite(datum).any() or self.dataset.settings.find("kb") or "kb" in self.columns.named
-        return (
-            Given(cache(lambda: self._own(name, None)), False) if not has_datum and self.columns.usual(name) else None
-        )
+        wells = self.dataset.records.values()
+        if name == "tvdss" and all(well.trajectory and well.trajectory.axis == "tvd" for well in wells):
+            # The chain takes the rig floor off itself, with that setting's error.
+            has_datum = self.dataset.settings.find("kb") or "kb" in self.columns.named
+            has_datum = has_datum or any("the survey" in well.rig_floors for well in wells)
+            return self._from_column(name, None) if not has_datum and self.columns.usual(name) else None
+        if name == "tvd" and all(well.trajectory and well.trajectory.axis == "tvdss" for well in wells):
+            return None
+        if (values := self.dataset.converted(name)) is None:
+            return None
+        self.origins[name] = {"column": "survey", "unit": "m"}
+        return Given(lambda: values, True)
+
+    def _rig_floor(self) -> Given | None:
+        dataset = self.like.dataset if self.like else self.dataset
+        known = {name: well for name, well in dataset.records.items() if well.rig_floors}
+        if not known:
+            return None
+
+        def load() -> Array:
+            origins = dict.fromkeys(next(iter(well.rig_floors)) for well in known.values())
+            self.origins["kb"] = {"column": " and ".join(origins), "unit": "m"}
+            self.dataset.notes.add(*(note for well in known.values() for note in well.rig_floor_notes()))
+            levels = np.full(len(self.dataset.table), np.nan)
+            for name, rows in self.dataset.wells.items():
+                levels[rows] = known[name].kb if name in known else np.nan
+            return levels
+
+        return Given(cache(load), False)
 
     def _own(self, name: str, spec: str | None) -> Vector:
         reading = self.readings[name] = self.columns.reading(name, spec)
@@ -107,21 +132,19 @@ class Roles:
         if self.like and name in ("tvd", "tvdss"):
             is_turned = np.nansum(self.like._own(name, spec) * self.like.readings[name].values) < 0
             return -reading.values if is_turned else reading.values
-        return self.dataset.depth if name == "depth" else self._downwards(self.dataset, name, reading)
+        return self.dataset.depth if name == "depth" else self._downwards(self.dataset, name, spec)
 
     def _log(self, logs: Dataset, name: str, spec: str | None) -> Vector | None:
         if not (self._in_logs(logs, spec) if spec else logs.columns.has(name)):
             return None
         reading = logs.columns.reading(name, spec and spec.removeprefix("log."))
         self.origins[name] = {"column": f"log.{reading.column.name}", "unit": reading.unit}
-        return self._downwards(logs, name, reading)
+        return self._downwards(logs, name, spec and spec.removeprefix("log."))
 
-    def _downwards(self, dataset: Dataset, name: str, reading: Reading) -> Vector:
+    def _downwards(self, dataset: Dataset, name: str, spec: str | None) -> Vector:
         if name not in ("tvd", "tvdss"):
-            return reading.values
-        stated = dataset.settings.option("tvdss_sign") if name == "tvdss" else None
-        depth = dataset.depth_if_known if len(dataset.wells) == 1 else None
-        values, note = downwards(reading.values, depth, stated, f"{dataset.table.name}: {reading.column.name}")
+            return dataset.columns.reading(name, spec).values
+        values, note = dataset.vertical(name, spec)
         if note:
             self.origins[name]["sign"] = "up"
         dataset.notes.add(note)
@@ -133,7 +156,8 @@ class Roles:
             return self.like.contact(name, level)
         tvdss, settings = self.given("tvdss"), self.dataset.settings
         rock: Array = -np.asarray(tvdss.load()) if tvdss and not tvdss.curve else []
-        highest = float(np.nanmax([0, settings.value("kb"), *rock]))
+        floors = [well.kb for well in self.dataset.records.values()]
+        highest = float(np.nanmax([0, *floors, *rock]))
         turned = "sign" in self.origins.get("tvdss", {})
         usual = float(np.nanmedian(level)) if np.isfinite(level).any() else 1e4
         depth, note = contact_depth(usual, settings.option("tvdss_sign"), highest, turned, name)
@@ -160,7 +184,12 @@ def _own_units(dataset: Dataset, spec: str) -> OwnUnits:
         raise columns.error(f"{column.name} cannot be used as numbers: ", column.problem)
     columns.note(*column.notes)
     name = usual_role(base_name(column))
-    if name and role(name).dimension in units.DIMENSIONS and role(name).dimension != "number" and name not in _PLACE:
+    if (
+        name
+        and role(name).dimension in units.DIMENSIONS
+        and role(name).dimension != "number"
+        and name not in DEPTH_ROLES
+    ):
         try:
             reading = columns.reading(name, spec)
             return OwnUnits(column.name, np.where(reading.impossible, np.nan, column.values), reading.unit, name)

@@ -9,47 +9,65 @@ from calibrate.prepare.log_tie import nearest_rows
 from coretie.files.naming import squeezed
 from coretie.files.table import Column, Table, base_name, told_apart
 from coretie.samples.columns import Columns
-from coretie.samples.well_names import match_well
+from coretie.samples.identity import Identity, check_title
+from coretie.samples.references import WORDS, axes_of, read_downwards, stated_rig_floor
+from coretie.samples.well import SAME_RIG_FLOOR
 from transforms import units
-from transforms.errors import InputError
-from transforms.notes import Notes, option
+from transforms.notes import serious
 
 
-def joined(parts: Sequence[Columns], notes: Notes, one_well: bool = False) -> Table:
+def joined(parts: Sequence[Columns], one_well: bool = False) -> Table:
     """The first file's depths, and the others' where it has none. Nearest samples are taken: none is made up."""
     first = parts[0].table
     well = next((part.table.well for part in parts if part.table.well), "")
+    stated = {key: value for part in reversed(parts) for key, value in part.table.stated.items() if value}
     if not one_well:
-        _check_one_well(parts, well, notes)
-    depths = [part.numbers("depth") for part in parts]
+        for part in parts:
+            check_title(part, Identity.of(well, stated))
+    _check_rig_floors(parts)
+    axis = _common_axis(parts)
+    depths = [read_downwards(part, axis)[0] for part in parts]
     grid = np.sort(depths[0][np.isfinite(depths[0])])
     for depth in depths[1:]:
         grid = np.union1d(grid, depth[np.isfinite(depth) & (nearest_rows(depth, grid) < 0)])
     if depths[0][0] > depths[0][-1]:
         grid = grid[::-1]
-    index = parts[0].reading("depth")
+    index = parts[0].reading(axis)
+    size = units.factor(index.unit, "length") * (-1 if np.nansum(index.values * depths[0]) < 0 else 1)
     own = index.column.take(nearest_rows(grid, depths[0], exact=True))
-    values = np.where(np.isnan(own.values), np.round(grid / units.factor(index.unit, "length"), 5), own.values)
+    values = np.where(np.isnan(own.values), np.round(grid / size, 5), own.values)
     cells = [cell or f"{value:.12g}" for cell, value in zip(own.text(), values.tolist(), strict=True)]
     columns = [replace(own, values=values, cells=cells, unit=index.unit, unit_problem=None)]
     for part, depth in zip(parts, depths, strict=True):
         rows, earlier = nearest_rows(grid, depth), len(columns)
         for column in part.table.columns:
-            if column is not part.reading("depth").column:
+            if column is not part.reading(axis).column:
                 _add(columns, earlier, replace(column.take(rows), name=base_name(column)))
     header = first.header if first.columns[0] is index.column else None
     name, sources = " + ".join(part.table.name for part in parts), [s for part in parts for s in part.table.sources]
     lines = np.arange(1, len(grid) + 1)
-    return Table(name, first.format, told_apart(columns), lines, well, True, header=header, sources=sources)
+    return Table(
+        name, first.format, told_apart(columns), lines, well, True, header=header, sources=sources, stated=stated
+    )
 
 
-def _check_one_well(parts: Sequence[Columns], well: str, notes: Notes) -> None:
-    for part in parts:
-        try:
-            match_well(well, [part.table.well], part.table.name, notes)
-        except InputError:
-            problem = f"its well '{part.table.well}' is not '{well}'. If they are one, say so with "
-            raise part.error(problem, option("well"), code="another-well", well=well) from None
+def _common_axis(parts: Sequence[Columns]) -> str:
+    common = axes_of(parts[0]) or ["depth"]
+    for part in parts[1:]:
+        own = axes_of(part) or common
+        if not set(own) & set(common):
+            problem = f"it is in {WORDS[own[0]]} and {parts[0].table.name} in {WORDS[common[0]]}"
+            raise part.error(f"{problem}, so they cannot be joined", code="references-differ")
+        common = [axis for axis in common if axis in own]
+    return common[0]
+
+
+def _check_rig_floors(parts: Sequence[Columns]) -> None:
+    known = [(part, level) for part in parts if np.isfinite(level := stated_rig_floor(part))]
+    for part, level in known[1:]:
+        if abs(level - known[0][1]) > SAME_RIG_FLOOR:
+            text = f"its rig floor is {level:.1f} m, and that of {known[0][0].table.name} {known[0][1]:.1f} m"
+            part.note(serious("rig-floors-differ", f"{text}, so their depths may not match"))
 
 
 def _add(columns: list[Column], earlier: int, column: Column) -> None:

@@ -12,6 +12,7 @@ PathName: TypeAlias = str | PathLike[str]
 ColumnNames: TypeAlias = Mapping[str, str | Sequence[str]]
 SettingValues: TypeAlias = Mapping[str, str | float | bool]
 COMPANIONS = ("log", "tops", "survey", "core", "tests")
+ANY_WELL = "*"  # as the `well` of tops or a survey: they are a whole field's, and need not hold the data's well
 DATA_FIELDS = ("data", "tops", "survey", "logs", "core", "tests")
 
 

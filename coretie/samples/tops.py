@@ -1,71 +1,199 @@
 """Zones from a table of tops."""
 
-import re
+from collections.abc import Sequence
+from functools import cache, cached_property
 
 import numpy as np
 
-from calibrate.prepare.datums import downwards
+from calibrate.prepare.picks import Pick, zone_limits
+from coretie.files.depth_names import depth_name
+from coretie.files.table import Column
 from coretie.samples.columns import Columns
-from coretie.samples.well_names import rows_of_well
-from transforms.arrays import distinct
-from transforms.errors import InputError
-from transforms.notes import warning
+from coretie.samples.depth_columns import AXES, best, depths_of
+from coretie.samples.identity import Identity, Register
+from coretie.samples.pick_names import one_pick_a_row, pick_levels, pick_names
+from coretie.samples.references import WORDS, axes_of, read_downwards, rig_floor_in, stated_rig_floor
+from coretie.samples.well import Well
+from transforms.arrays import Vector, distinct
+from transforms.errors import InputError, listing
+from transforms.notes import assumed, column, warning
 from transforms.volumetrics.zoning import Interval
 
-_PICK = re.compile(r"(?i)(?:(top|base)[ _]+)?(.+?)(?:[ _]+(top|base))?")
+_AGREES = 1.0  # m, between two columns for the same picks
 
 
 class Tops:
-    """A zone runs to its base if one is given, else to the next pick. Of tops at one depth, the last listed holds."""
+    def __init__(self, columns: Columns, is_shared: bool = False) -> None:
+        self.columns = columns = one_pick_a_row(columns)
+        self.register = Register(columns, is_shared)
+        self.axes = [axis for axis in AXES if axis in columns.named] or axes_of(columns) or ["depth"]
+        self.bases, self.thickness = self._ends()
+        has_base = np.zeros(len(columns.table), dtype=bool)
+        for own in self.bases.values():
+            has_base |= np.isfinite(own.values)
+        self.names, self.is_base = pick_names(columns, has_base)
+        self.levels = pick_levels(columns)
+        self._rows, self._depths = cache(self.register.rows_of), cache(self._read)
 
-    def __init__(self, columns: Columns) -> None:
-        self.columns = columns
-        picks = [_PICK.fullmatch(" ".join(label.split())) for label in columns.find("zone")[0].labels()]
-        self.names = np.array([pick[2] if pick else "" for pick in picks], dtype=object)
-        self.is_base = np.array([pick is not None and "base" in f"{pick[1]} {pick[3]}".lower() for pick in picks])
-        self.axis = next((name for name in ("depth", "tvdss", "tvd") if columns.has(name)), "depth")
+    def _ends(self) -> tuple[dict[str, Column], Column | None]:
+        """The columns of bases by their reference, and else the column of thicknesses."""
+        columns, found = self.columns, depths_of(self.columns.table)
+        if "base" in columns.named:
+            base, unit = columns.find("base")
+            name = depth_name(base, True, unit)
+            return {(name and name.axis) or self.axes[0]: base}, None
+        bases: dict[str, Column] = {}
+        for axis in AXES:
+            own = {key: name for key, name in found.items() if name.place == "base"}
+            tied = best({key: name for key, name in own.items() if (name.axis or self.axes[0]) == axis})
+            if len(tied) > 1:
+                text = f"base could be any of {listing(own.name for own in tied)}. Choose, as in "
+                raise columns.error(text, column("tops.base", tied[0].name), code="role-ambiguous", role="tops.base")
+            if tied:
+                bases[axis] = tied[0]
+        thicknesses = best({key: name for key, name in found.items() if name.place == "thickness"})
+        return bases, thicknesses[0] if thicknesses and not bases else None
 
-    @property
+    @cached_property
     def zones(self) -> list[str]:
         return distinct(self.names[~self.is_base])
 
-    def datum(self, well: str) -> float:
-        """The rig floor's elevation, where the table gives both TVD and TVDSS."""
-        columns, rows = self.columns, rows_of_well(self.columns, well)
-        try:
-            tvd, tvdss = (columns.numbers(name)[rows] for name in ("tvd", "tvdss"))
-            found = np.abs(tvd) - downwards(tvdss, np.abs(tvd), columns.settings.option("tvdss_sign"), "TVDSS")[0]
-        except InputError:
+    def rig_floor(self, well: Identity) -> float:
+        """Its elevation [m], where the table gives that."""
+        if (rows := self._rows(well)) is None:
             return np.nan
-        return float(np.nanmedian(found)) if np.isfinite(found).any() else np.nan
+        level = rig_floor_in(self.columns, rows)
+        return stated_rig_floor(self.columns) if np.isnan(level) and len(self.register.wells) == 1 else level
 
-    def intervals(self, well: str) -> list[Interval]:
-        columns, lines = self.columns, self.columns.table.lines
-        tops = columns.numbers(self.axis)
-        bases = columns.numbers("base") if columns.has("base") else tops * np.nan
-        if self.axis != "depth":
-            turned, note = downwards(
-                tops, None, columns.settings.option("tvdss_sign"), f"{columns.table.name}: {self.axis}"
+    def path(self, well: Identity, depth: Vector) -> tuple[Vector, Vector, str] | None:
+        """The measured and vertical depths of the picks down to the end of a log, if the table has both."""
+        rows, axes = self._rows(well), axes_of(self.columns)
+        if rows is None or len(axes) < 2 or axes[0] != "depth":
+            return None
+        md = self._if_clear("depth")[rows]
+        above = md <= np.fmax.reduce(depth, initial=0)
+        return md[above], self._if_clear(axes[1])[rows][above], axes[1]
+
+    def _read(self, axis: str) -> Vector:
+        values, note = read_downwards(self.columns, axis)
+        self.columns.notes.add(note)
+        if axis == "depth" and np.sum(values < 0) > np.sum(values > 0):
+            name = self.columns.find(axis)[0].name
+            text = f"{name} is negative, so it is no measured depth. If it is TVDSS, say so with "
+            raise self.columns.error(text, column("tops.tvdss", name), code="reference-unclear", column=name)
+        return values
+
+    def _if_clear(self, axis: str) -> Vector:
+        """A column that is only a check on another."""
+        try:
+            return read_downwards(self.columns, axis)[0]
+        except InputError:
+            return np.full(len(self.columns.table), np.nan)
+
+    def intervals(self, well: Well, log_axes: Sequence[str]) -> list[Interval]:
+        """`log_axes` are the references in which the log has depths of its own."""
+        columns, label = self.columns, well.identity.label
+        if (rows := self._rows(well.identity)) is None:
+            text = f"it has no picks of the well '{label}', which therefore has no zones"
+            columns.note(warning("no-picks", text, well=label))
+            return []
+        axis = self._axis(well, rows, log_axes)
+        rows = self._with_depths(rows, axis)
+        tops, bases = self._depths(axis)[rows], self._bases(well, rows, axis)
+        for row in rows[bases < tops]:
+            text = f"line {columns.table.lines[row]}: the base of {self.names[row]} lies above its top"
+            raise columns.error(text, code="bad-pick")
+        self._compare(well, rows, axis)
+        others = [own for own in axes_of(columns) if own != "depth" and axis == "depth"]
+        vertical = self._if_clear(others[0])[rows] if others else tops * np.nan
+        bases = np.where(self.names[rows] == "", np.nan, bases)
+        fields = (self.names[rows], tops, self.is_base[rows], bases, self.levels[rows], vertical)
+        limits, single = zone_limits([Pick(*own) for own in zip(*(own.tolist() for own in fields), strict=True)])
+        if single and len(single) < self.is_base[rows].sum():
+            names = listing(dict.fromkeys(pick.name for pick in single), 5)
+            text = (
+                f"{names} in {label or 'the well'}: a top without a base runs to the next pick; a base alone is no zone"
             )
-            tops, bases = turned, -bases if np.nansum(turned * tops) < 0 else bases
-            columns.notes.add(note)
-        rows = rows_of_well(columns, well)
-        rows = rows[(self.names[rows] != "") | np.isfinite(tops[rows])]
-        for row in rows:
-            if np.isnan(tops[row]) and (cell := columns.find(self.axis)[0].text()[row]):
-                raise columns.error(f"line {lines[row]}: the top '{cell}' is not a number", code="bad-pick")
-            if bases[row] < tops[row]:
-                raise columns.error(
-                    f"line {lines[row]}: the base of {self.names[row]} lies above its top", code="bad-pick"
-                )
-            if np.isnan(tops[row]):
-                columns.note(
-                    warning("pick-without-depth", f"{self.names[row]} has no depth on line {lines[row]}, so no zone")
-                )
-        picks = sorted(rows[np.isfinite(tops[rows])], key=lambda row: (tops[row], not self.is_base[row]))
-        found = []
-        for row, following in zip(picks, [*tops[picks[1:]], np.inf], strict=True):
-            if not self.is_base[row]:
-                base = following if np.isnan(bases[row]) else bases[row]
-                found.append(Interval(self.names[row], float(tops[row]), float(base), self.axis))
+            columns.note(warning("pick-without-partner", text, well=label, zones=[pick.name for pick in single]))
+        return [Interval(name, top, base, axis) for name, top, base in limits]
+
+    def _axis(self, well: Well, rows: Vector, log_axes: Sequence[str]) -> str:
+        """The column that places the log most directly; measured depth where several do."""
+
+        def hindrances(axis: str) -> tuple[bool, ...]:
+            is_empty = self.columns.has(axis) and not any(own.filled()[rows].any() for own in self._columns_of(axis))
+            is_placed = any(well.converts(own, axis) for own in log_axes)
+            has_base = not self.bases or any(well.converts(own, axis) for own in self.bases)
+            return is_empty, not is_placed, not has_base, axis not in log_axes
+
+        return min((axis for axis in ("depth", "tvdss", "tvd") if axis in self.axes), key=hindrances)
+
+    def _columns_of(self, axis: str) -> list[Column]:
+        return [self.columns.find(axis)[0]] if axis in self.columns.named else self.columns.usual(axis)
+
+    def _with_depths(self, rows: Vector, axis: str) -> Vector:
+        columns, tops = self.columns, self._depths(axis)
+        for row in rows[np.isnan(tops[rows]) & (self.names[rows] != "")]:
+            line = columns.table.lines[row]
+            if cell := columns.find(axis)[0].text()[row]:
+                raise columns.error(f"line {line}: the top '{cell}' is not a number", code="bad-pick")
+            columns.note(warning("pick-without-depth", f"{self.names[row]} has no depth on line {line}, so no zone"))
+        return rows[np.isfinite(tops[rows])]
+
+    def _bases(self, well: Well, rows: Vector, axis: str) -> Vector:
+        """Where the rows themselves say that their zones end, in the tops' reference."""
+        if not self.bases:
+            return self._by_thickness(well, rows, axis, self.thickness) if self.thickness else rows * np.nan
+        own = min(self.bases, key=lambda own: (own != axis, not well.converts(own, axis)))
+        spec = self.columns.named.get("base", self.bases[own].name)
+        values = self.columns.reading("base", spec).values
+        if own != "depth" and self.columns.has(own):
+            values = values * (-1 if np.nansum(self._depths(own) * self.columns.numbers(own)) < 0 else 1)
+        elif own != "depth":
+            values = read_downwards(self.columns, own, spec)[0]
+        return self._converted(well, values[rows], own, axis, self.bases[own].name)
+
+    def _converted(self, well: Well, values: Vector, own: str, axis: str, name: str) -> Vector:
+        problem = f"{name} and the tops are in different references ({WORDS[own]} and {WORDS[axis]})"
+        if not well.converts(own, axis):
+            raise self.columns.error(f"{problem}. Give ", well.lacking(own, axis), code="references-differ")
+        found = well.convert(values, own, axis)
+        if (lost := np.isnan(found) & np.isfinite(values)).any():
+            text = f"{problem}, and the well's trajectory gives no single depth for {values[lost][0]:g} m"
+            raise self.columns.error(text, code="references-differ", column=name)
         return found
+
+    def _by_thickness(self, well: Well, rows: Vector, axis: str, own: Column) -> Vector:
+        columns, tops, name = self.columns, self._depths(axis)[rows], depth_name(own, True)
+        if not name or name.problem:
+            text = f"{own.name} is not used: {name and name.problem}. Each zone runs to the next pick"
+            columns.note(warning("thickness-not-used", text, column=own.name))
+            return tops * np.nan
+        thickness = columns.reading("base", own.name).values[rows]
+        # One that only repeats the distance to the next pick would leave gaps by its rounding.
+        order, is_gap = np.argsort(tops, kind="stable"), np.zeros(len(rows), dtype=bool)
+        for other in axes_of(columns):
+            is_gap[order[:-1]] |= np.abs(np.diff(self._if_clear(other)[rows][order]) - thickness[order[:-1]]) < 0.11
+        thickness = np.where(is_gap, np.nan, thickness)
+        along = name.axis or axis
+        if along != "depth" and axis != "depth":
+            along = axis
+        elif along == "tvd" and well.trajectory:
+            along = well.trajectory.axis
+        kind = "measured along the hole" if along == "depth" else "vertical"
+        columns.note(assumed("thickness-kind", f"that {own.name} is {kind}", column=own.name))
+        starts = self._converted(well, np.where(np.isnan(thickness), np.nan, tops), axis, along, own.name)
+        return self._converted(well, starts + thickness, along, axis, own.name)
+
+    def _compare(self, well: Well, rows: Vector, axis: str) -> None:
+        """Holds a column that was not used against the one that was."""
+        others = [own for own in axes_of(self.columns) if (own == "depth") != (axis == "depth")]
+        if not others or not well.trajectory:
+            return
+        vertical = others[0] if axis == "depth" else axis
+        expected = well.convert(self._if_clear("depth")[rows], "depth", vertical, quietly=True)
+        misfits = np.nan_to_num(np.abs(expected - self._if_clear(vertical)[rows]))
+        if len(rows) and misfits.max() > _AGREES:
+            pick, label = self.names[rows][misfits.argmax()] or "the last pick", well.identity.label
+            text = f"its {WORDS[axis]} is used; its {WORDS[others[0]]} differs from that by {misfits.max():.1f} m"
+            self.columns.note(warning("picks-disagree", f"{text} at {pick}", well=label, misfit=float(misfits.max())))

@@ -1,5 +1,7 @@
 """True vertical depth from a deviation survey."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from transforms.arrays import Vector
@@ -31,3 +33,22 @@ def true_vertical_depth(depth: Vector, md: Vector, inc: Vector, azi: Vector, fir
     lower = np.sin(part * angle / 2) ** 2
     along = 2 * length * (upper * np.cos(inc[leg]) + lower * np.cos(inc[leg + 1])) / (angle * np.sin(angle))
     return np.where((depth >= md[0]) & (depth <= md[-1]), station_tvd[leg] + along, np.nan)
+
+
+def measured_depth(level: Vector, md: Vector, vertical: Vector) -> Vector:
+    """Where a well is at a vertical depth [m]; missing where it never is, or is more than once.
+
+    Parameters
+    ----------
+    level : the vertical depths that are looked for [m]
+    md, vertical : points along the well, md increasing, between which it is taken as straight [m]
+    """
+    found, passes = np.full(len(level), np.nan), np.zeros(len(level), dtype=int)
+    direction = np.sign(np.diff(vertical))
+    turns = [0, *(np.flatnonzero(np.diff(direction)) + 1), len(md) - 1]
+    for start, end in pairwise(turns):
+        order = start + np.argsort(vertical[start : end + 1], kind="stable")
+        own = np.interp(level, vertical[order], md[order], np.nan, np.nan)
+        passes += np.isfinite(own)
+        found = np.fmax(found, own)
+    return np.where(passes == 1, found, np.nan)

@@ -35,6 +35,8 @@ def _of_each_leg(tension: Array, gas_cap: Array, gas_tension: Array) -> Array:
 
 RULES = (
     Rule("tvd", "depth", same, ("vertical", "true")),
+    Rule("tvd", "tvdss kb", np.add, with_any=("tvdss",)),
+    Rule("depth", "tvd", same, ("vertical", "true")),
     Rule("TVDSS_CALC", "tvd kb", np.subtract),
     Rule("HEIGHT", "fwl tvdss", np.subtract),
     Rule("gas_cap", "above_goc", same, with_any=("goc",)),

@@ -1,0 +1,71 @@
+"""Where each zone ends, from one well's picks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+
+@dataclass(frozen=True)
+class Pick:
+    name: str  # '' for one that only ends other zones, as the total depth does
+    depth: float  # m, positive downwards
+    is_base: bool = False
+    base: float = math.nan  # where its own row says that the zone ends
+    level: float = math.inf  # a group's is less than its formations'
+    vertical: float = math.nan  # the vertical depth of a pick in measured depth
+
+
+def zone_limits(picks: Sequence[Pick]) -> tuple[list[tuple[str, float, float]], list[Pick]]:
+    """Each zone's name, top and base, and the picks that have no partner.
+
+    A zone runs to its own base, or else to the next pick of its own or a higher level. Of such tops at one depth and
+    level, the last listed holds.
+    """
+    ordered = sorted(dict.fromkeys(picks), key=lambda pick: (pick.depth, not pick.is_base, pick.level))
+    by_name: dict[str, list[Pick]] = {}
+    for pick in ordered:
+        if pick.name and math.isnan(pick.base):
+            by_name.setdefault(pick.name, []).append(pick)
+    pairs = {start: end for own in by_name.values() for start, end in _paired(own)}
+    exits = set(pairs.values())
+    found, single = [], []
+    for place, pick in enumerate(ordered):
+        if pick in pairs:
+            found.append((pick.name, pick.depth, pairs[pick].depth))
+        elif not math.isnan(pick.base):
+            found.append((pick.name, pick.depth, pick.base))
+        elif pick.name and pick not in exits:
+            single.append(pick)
+            if not pick.is_base:
+                ends = (other.depth for other in ordered[place + 1 :] if _ends(other, pick, other in pairs))
+                found.append((pick.name, pick.depth, next(ends, math.inf)))
+    return found, single
+
+
+def _ends(other: Pick, top: Pick, is_paired: bool) -> bool:
+    # A zone with limits of its own that starts at the same depth lies within this one.
+    if other.depth == top.depth and (is_paired or not math.isnan(other.base)):
+        return False
+    return other.level <= top.level or not other.name
+
+
+def _paired(picks: Sequence[Pick]) -> list[tuple[Pick, Pick]]:
+    """Where the well enters and leaves one zone. A well that climbs enters by the base."""
+    pairs: list[tuple[Pick, Pick]] = []
+    entry: Pick | None = None
+    for _, level in groupby(picks, key=lambda pick: pick.depth):
+        is_inside = entry is not None and not entry.is_base
+        for pick in sorted(level, key=lambda pick: pick.is_base != is_inside):
+            if entry and _leaves(entry, pick):
+                pairs.append((entry, pick))
+                entry = None
+            else:
+                entry = pick
+    return pairs
+
+
+def _leaves(entry: Pick, pick: Pick) -> bool:
+    if entry.is_base:
+        return not pick.is_base and pick.vertical < entry.vertical
+    return pick.is_base
