@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
+from operator import attrgetter
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ def zone_limits(picks: Sequence[Pick]) -> tuple[list[tuple[str, float, float]], 
     A zone runs to its own base, or else to the next pick of its own or a higher level. Of such tops at one depth and
     level, the last listed holds.
     """
-    ordered = sorted(dict.fromkeys(picks), key=lambda pick: (pick.depth, not pick.is_base, pick.level))
+    ordered = sorted(picks, key=lambda pick: (pick.depth, not pick.is_base, pick.level))
     by_name: dict[str, list[Pick]] = {}
     for pick in ordered:
         if pick.name and math.isnan(pick.base):
@@ -40,7 +41,7 @@ def zone_limits(picks: Sequence[Pick]) -> tuple[list[tuple[str, float, float]], 
             if not pick.is_base:
                 ends = (other.depth for other in ordered[place + 1 :] if _ends(other, pick, other in pairs))
                 found.append((pick.name, pick.depth, next(ends, math.inf)))
-    return found, single
+    return list(dict.fromkeys(found)), single
 
 
 def _ends(other: Pick, top: Pick, is_paired: bool) -> bool:
@@ -54,9 +55,12 @@ def _paired(picks: Sequence[Pick]) -> list[tuple[Pick, Pick]]:
     """Where the well enters and leaves one zone. A well that climbs enters by the base."""
     pairs: list[tuple[Pick, Pick]] = []
     entry: Pick | None = None
-    for _, level in groupby(picks, key=lambda pick: pick.depth):
+    levels = [list(level) for _, level in groupby(picks, key=lambda pick: pick.depth)]
+    for level, following in pairwise([*levels, []]):
+        # A top and a base at one depth are a fault within the zone, or else a zone that has thinned to nothing.
         is_inside = entry is not None and not entry.is_base
-        for pick in sorted(level, key=lambda pick: pick.is_base != is_inside):
+        goes_on = bool(following) and all(pick.is_base for pick in following)
+        for pick in sorted(level, key=attrgetter("is_base"), reverse=is_inside or goes_on):
             if entry and _leaves(entry, pick):
                 pairs.append((entry, pick))
                 entry = None

@@ -39,6 +39,7 @@ _IN_PROSE = {
     "up": r"^elevation$",
 }
 _STATED = {"tvd": {"vertical"}, "tvdss": {"vertical", "sea"}}
+_RANGE = re.compile(r"(?i)^(from|to)(?![a-z])|(?<![a-z])(from|to)(?=(_m|_ft)?$)")
 _UNUSUAL = 9
 
 
@@ -95,6 +96,7 @@ def meanings(text: str) -> frozenset[str]:
 def _depth_name(
     name: str, heading: str, unit: str, description: str, reference: str, is_depth: bool
 ) -> DepthName | None:
+    name = _RANGE.sub(lambda end: "top" if end[0].casefold() == "from" else "base", name)
     words = meanings(name) | meanings(heading) | meanings(unit)
     usual = {role: tier for role in ("depth", "base", "tvd", "tvdss") if (tier := closeness(name, role)) is not None}
     if not (usual or is_depth or reference or _is_depth_by_words(name, unit) or _is_described(description, unit)):

@@ -14,7 +14,6 @@ from coretie.samples.depth_columns import AXES
 from coretie.samples.identity import Identity, Register, best_match, has_identifiers, unknown_well
 from coretie.samples.joining import joined
 from coretie.samples.references import WORDS, axes_of, read_downwards, rig_floor_in, settle_references, stated_rig_floor
-from coretie.samples.settings import Settings
 from coretie.samples.shifting import Matching, match_wells, row_shifts
 from coretie.samples.source import ANY_WELL, DATA_FIELDS, Source, as_list, as_source, companion
 from coretie.samples.survey import Surveys, check_pace
@@ -39,7 +38,6 @@ class Dataset:
         self.is_data = np.ones(len(self.table), dtype=bool)
         self.is_data[list(self.table.not_data)] = False
         self._intervals: dict[str, list[Interval]] = {}
-        self._is_checked = False
 
     @cached_property
     def well_labels(self) -> Vector:
@@ -110,13 +108,13 @@ class Dataset:
     @cached_property
     def depth(self) -> Vector:
         """Log depth along the hole [m]."""
-        if self.axes and not self.columns.has("depth") and (self.source.survey is not None or self._is_vertical):
-            if (found := self.position("depth")) is not None:
-                return found
+        has_path = self.source.survey is not None or self.is_vertical
+        if has_path and not self.columns.has("depth") and (found := self.converted("depth")) is not None:
+            return found
         return np.asarray(self.columns.numbers("depth") + row_shifts(self.matchings, self.wells, len(self.table)))
 
     @property
-    def _is_vertical(self) -> bool:
+    def is_vertical(self) -> bool:
         return self.settings.option("vertical") == "true"
 
     def vertical(self, axis: str, spec: str | None = None) -> tuple[Vector, Note | None]:
@@ -136,14 +134,8 @@ class Dataset:
         """Its column in one of `axes`."""
         return self.depth if axis == "depth" else self.vertical(axis)[0]
 
-    def position(self, axis: str) -> Vector | None:
-        """Each row's depth [m] in any reference; None if nothing at hand converts to it."""
-        if axis in self.axes:
-            return self.own_position(axis)
-        return self.converted(axis)
-
     def converted(self, axis: str) -> Vector | None:
-        """The same from the first of its columns that can give it, so that a survey comes before its own TVD."""
+        """Each row's depth [m] in a reference, from the first of its columns that can give it; None if none can."""
         found, is_known = np.full(len(self.table), np.nan), False
         for name, well in self.records.items():
             own = next((own for own in self.axes if well.converts(own, axis)), None)
@@ -225,7 +217,7 @@ class Dataset:
         if logs:
             identity = identity.completed_by(logs.identity(next(iter(logs.wells))))
             floors["the logs' header"] = stated_rig_floor(logs.columns)
-        needs_survey = not self._is_vertical and "tvd" not in self.axes
+        needs_survey = not self.is_vertical and "tvd" not in self.axes
         trajectory = surveys.trajectory(identity, needs_survey) if surveys else None
         floors["the survey"] = trajectory.kb if trajectory else np.nan
         floors["the tops"] = tops.rig_floor(identity) if tops else np.nan
@@ -233,38 +225,7 @@ class Dataset:
         if logs:
             floors["the logs"] = rig_floor_in(logs.columns, np.flatnonzero(logs.is_data))
         known = {origin: level for origin, level in floors.items() if np.isfinite(level)}
-        return Well(identity, self.notes, trajectory, known, self.settings.value("kb"), self._is_vertical)
-
-    def check_datums(self) -> None:
-        """Holds the settings kb and vertical against the files. A measured TVD overrules `vertical`."""
-        if self._is_checked:
-            return
-        self._is_checked = True
-        if self.like:
-            self.like.check_datums()
-            self.settings = self.like.settings
-            return
-        is_overruled = False
-        for name, well in self.records.items():
-            well.check_setting()
-            if self._is_vertical and "depth" in self.axes and not self.table.is_partial:
-                is_overruled |= self._check_vertical(name, well)
-        if is_overruled and len(self.wells) == 1:
-            self.settings = Settings({key: value for key, value in self.source.settings.items() if key != "vertical"})
-
-    def _check_vertical(self, name: str, well: Well) -> bool:
-        """Whether it is deviated by depths that can be used instead."""
-        if self.depth_if_known is None:
-            return False
-        depth = self.depth[self.wells[name]]
-        if well.trajectory:
-            return well.check_vertical(depth, well.trajectory.at(depth), well.trajectory.axis, "the survey")
-        for table in filter(None, (self, self.logs.get(name))):
-            if path := table.logged_path(name if table is self else next(iter(table.wells))):
-                return well.check_vertical(*path, table.table.name)
-        if self.tops and (path := self.tops.path(well.identity, depth)):
-            well.check_vertical(*path, self.tops.columns.table.name, is_used=False)
-        return False
+        return Well(identity, self.notes, trajectory, known, self.settings.value("kb"), self.is_vertical)
 
     def logged_path(self, well: str) -> tuple[Vector, Vector, str] | None:
         """Its measured and its vertical depths, and which those are, if it has both."""

@@ -37,9 +37,9 @@ def best(found: dict[Column, DepthName]) -> list[Column]:
 
 def _of_axis(table: Table, found: dict[Column, DepthName], axis: str) -> list[Column]:
     own = {column: own for column, own in found.items() if own.place == "depth" and (own.axis or "depth") == axis}
-    if table.indexed and (index := table.columns[0]) in own:
-        if own[index].is_usual or not any(other.is_usual for other in own.values()):
-            return [index]
+    usual = [column for column, name in own.items() if name.is_usual]
+    if table.indexed and table.columns[0] in (usual or own):
+        return [table.columns[0]]
     if axis == "depth" and len(own) > 1:
         # Beside an MD, a plain "Depth" that is negative is an elevation.
         own = {column: name for column, name in own.items() if name.axis or not _is_negative(column)} or own

@@ -76,6 +76,9 @@ class Identity:
 
 
 def _number(text: str) -> str:
+    # A long UWI, as Canada's, has fixed places, and is written with or without its punctuation.
+    if len(bare := squeezed(text)) == 16:
+        return bare
     return api_number(text) or "-".join(well_key(text))
 
 

@@ -13,6 +13,7 @@ from coretie.files.naming import unit_in_name, usual_role
 from coretie.files.table import Column, base_name
 from coretie.samples.conversion import Reading
 from coretie.samples.dataset import Dataset
+from coretie.samples.datum_checks import check_datums
 from coretie.samples.depth_columns import AXES, DEPTH_ROLES
 from transforms import units
 from transforms.arrays import Array, Vector
@@ -48,6 +49,7 @@ class Roles:
         self.settings_used: dict[str, str] = {}
         self.readings: dict[str, Reading] = {}  # of the roles read from the table itself
         self.given = cache(self._given)
+        self._check_datums = cache(lambda: check_datums(dataset))
         self.beds: Callable[[], Mapping[str, Vector]] = dict  # the Plan's, since the inversion needs every zone
         for name, spec in self.columns.named.items():
             if math.isfinite(dataset.settings.value(name)):
@@ -72,7 +74,7 @@ class Roles:
         if spec and not self.exists(spec):
             return Given(lambda: np.nan, True, spec)
         if name in ("tvd", "tvdss"):
-            self.dataset.check_datums()
+            self._check_datums()
         if name == "kb" and not spec:
             return self._rig_floor()
         if name in AXES and not spec and self.dataset.is_surveyed(name):

@@ -46,6 +46,16 @@ def pick_names(columns: Columns, has_base: Vector) -> tuple[Vector, Vector]:
     return np.array(names, dtype=object), np.array(is_base, dtype=bool)
 
 
+def with_total_depth(columns: Columns) -> Columns:
+    """Elsewhere a row that starts with "Total" is a sum. Here it is a pick."""
+    table = columns.table
+    if table.not_data and columns.has("zone"):
+        cells = columns.find("zone")[0].text()
+        kept = {row: why for row, why in table.not_data.items() if not _TOTAL_DEPTH.fullmatch(squeezed(cells[row]))}
+        columns.table = replace(table, not_data=kept)
+    return columns
+
+
 def _parts(label: str) -> tuple[str, str]:
     if not (pick := _PICK.fullmatch(label)) or _TOTAL_DEPTH.fullmatch(squeezed(label)):
         return "", ""
@@ -74,11 +84,13 @@ def pick_levels(columns: Columns) -> Vector:
             ranks = np.array([_RANKS.get(squeezed(cell), np.inf) for cell in column.text()])
             if np.isfinite(ranks).sum() > 0.5 * column.filled().sum():
                 return ranks
-        elif _LEVEL_HEADING.fullmatch(squeezed(column.name)):
-            # A number that grows on every row only counts the picks.
-            if len(column.values) < 4 or not np.all(np.diff(column.values) > 0):
-                return np.where(np.isnan(column.values), np.inf, column.values)
+        elif _LEVEL_HEADING.fullmatch(squeezed(column.name)) and not _counts_rows(column.values):
+            return np.where(np.isnan(column.values), np.inf, column.values)
     return np.full(len(columns.table), np.inf)
+
+
+def _counts_rows(values: Vector) -> bool:
+    return len(values) > 3 and bool(np.all(np.diff(values) > 0))
 
 
 def one_pick_a_row(columns: Columns) -> Columns:

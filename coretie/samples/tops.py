@@ -11,7 +11,7 @@ from coretie.files.table import Column
 from coretie.samples.columns import Columns
 from coretie.samples.depth_columns import AXES, best, depths_of
 from coretie.samples.identity import Identity, Register
-from coretie.samples.pick_names import one_pick_a_row, pick_levels, pick_names
+from coretie.samples.pick_names import one_pick_a_row, pick_levels, pick_names, with_total_depth
 from coretie.samples.references import WORDS, axes_of, read_downwards, rig_floor_in, stated_rig_floor
 from coretie.samples.well import Well
 from transforms.arrays import Vector, distinct
@@ -24,7 +24,7 @@ _AGREES = 1.0  # m, between two columns for the same picks
 
 class Tops:
     def __init__(self, columns: Columns, is_shared: bool = False) -> None:
-        self.columns = columns = one_pick_a_row(columns)
+        self.columns = columns = with_total_depth(one_pick_a_row(columns))
         self.register = Register(columns, is_shared)
         self.axes = [axis for axis in AXES if axis in columns.named] or axes_of(columns) or ["depth"]
         self.bases, self.thickness = self._ends()

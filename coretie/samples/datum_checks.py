@@ -1,0 +1,34 @@
+"""Holds the settings kb and vertical against what the files say."""
+
+from coretie.samples.dataset import Dataset
+from coretie.samples.settings import Settings
+from coretie.samples.well import Well
+
+
+def check_datums(dataset: Dataset) -> None:
+    """Where the table's one well has a measured TVD that contradicts `vertical`, that setting is dropped."""
+    if dataset.like:
+        return
+    is_overruled = False
+    for name, well in dataset.records.items():
+        well.check_setting()
+        if dataset.is_vertical and "depth" in dataset.axes and not dataset.table.is_partial:
+            is_overruled |= _is_deviated(dataset, name, well)
+    if is_overruled and len(dataset.wells) == 1:
+        dataset.settings = Settings({key: value for key, value in dataset.source.settings.items() if key != "vertical"})
+
+
+def _is_deviated(dataset: Dataset, name: str, well: Well) -> bool:
+    """By depths that can be used instead, which those of a few picks cannot."""
+    if dataset.depth_if_known is None:
+        return False
+    depth = dataset.depth[dataset.wells[name]]
+    if well.trajectory:
+        return well.check_vertical(depth, well.trajectory.at(depth), well.trajectory.axis, "the survey")
+    if path := dataset.logged_path(name):
+        return well.check_vertical(*path, dataset.table.name)
+    if (logs := dataset.logs.get(name)) and (path := logs.logged_path(next(iter(logs.wells)))):
+        return well.check_vertical(*path, logs.table.name)
+    if dataset.tops and (path := dataset.tops.path(well.identity, depth)):
+        well.check_vertical(*path, dataset.tops.columns.table.name, is_used=False)
+    return False
