@@ -145,13 +145,25 @@ def _evident_unit(column: Column, entry: Role) -> str:
     return next((unit for unit, (low, high) in _TELLING_MEDIANS[entry.name].items() if low <= median <= high), "")
 
 
+def _is_too_porous(values: Vector, entry: Role) -> bool:
+    """No rock has a usual porosity above a half; such values are the percentages of a tight one."""
+    return bool(entry.name in ("phi", "phid", "nmr") and values.min() <= CLEARLY_PERCENT and np.median(values) > 0.6)
+
+
+def _is_mixed(values: Vector, entry: Role) -> bool:
+    """Percentages run on through 1; a mixture with fractions leaves the small values far below the others."""
+    small = values[values < 1]
+    if entry.name != "phi" or not len(small):
+        return False
+    return bool(np.median(small) < 0.45 and not np.any((values >= 0.5) & (values < 3)))
+
+
 def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list[Note]) -> str:
     values = np.abs(column.values[np.isfinite(column.values) & (column.values != 0)])
     if not len(values):
         return unit or "v/v"
     large = np.mean(values > CLEARLY_PERCENT)
-    # No rock has a usual porosity above a half; such values are the percentages of a tight one.
-    too_porous = entry.name in ("phi", "phid", "nmr") and large < 1 and np.median(values) > 0.6
+    too_porous = _is_too_porous(values, entry)
     span = f"{values.min():g} to {values.max():g}"
 
     def unsettled(problem: str) -> InputError:
@@ -167,12 +179,7 @@ def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list
         return unit
     if large <= 0.02 and not too_porous:
         return "v/v"
-    small = values[values < 1]
-    # Percentages run on through 1; a mixture of the two leaves the small values far below the others.
-    is_mixed = (
-        len(small) and entry.name == "phi" and np.median(small) < 0.45 and not np.any((values >= 0.5) & (values < 3))
-    )
-    if large >= 0.75 and not is_mixed:
+    if large >= 0.75 and not _is_mixed(values, entry):
         text = f"{column.name} states no unit; its values ({span}) are read as percent"
         notes.append(assumption("read-as-percent", text, column=column.name, assumed=f"{column.name} is in %"))
         return "%"
