@@ -33,8 +33,23 @@ def output_paths(sources: Sequence[Source], out: Path, file_format: str | None) 
         if first and source.well and counts[first] > 1:
             stem += f"_{safe_stem(source.well)}"
         paths.append(out / f"{stem}.{file_format or _USUAL_FORMAT.get(first.suffix.lower() if first else '', 'csv')}")
+    paths = _named_after_wells(paths, sources)
     refuse_overwriting([*paths, *(beside(path) for path in paths if path.suffix == ".csv")], sources)
     return paths
+
+
+def _named_after_wells(paths: Sequence[Path], sources: Sequence[Source]) -> list[Path]:
+    """Where names collide, as those of A/logs.las and B/logs.las do."""
+    counts = Counter(path.name.casefold() for path in paths)
+    taken, found = {name for name, count in counts.items() if count == 1}, []
+    for number, (path, source) in enumerate(zip(paths, sources, strict=True), 1):
+        if source.well and counts[path.name.casefold()] > 1:
+            well = safe_stem(source.well)
+            names = [stem + path.suffix for stem in (well, f"{path.stem}_{well}", f"{path.stem}_{well}_{number}")]
+            path = path.with_name(next((name for name in names if name.casefold() not in taken), names[-1]))
+            taken.add(path.name.casefold())
+        found.append(path)
+    return found
 
 
 def refuse_overwriting(paths: Sequence[Path], inputs: Data) -> None:

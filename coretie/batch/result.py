@@ -8,6 +8,7 @@ from typing import Any
 
 from coretie.batch.checks import check_rows, measured_in, well_test_rows
 from coretie.batch.curves import Curves
+from coretie.batch.doubts import note_doubts
 from coretie.batch.options import ApplyOptions
 from coretie.batch.tracks import Tracks, tracks_of
 from coretie.batch.zones import ZoneResult, run_zones
@@ -85,6 +86,7 @@ def compute(source: Source, options: ApplyOptions, path: Path | None = None, kee
     dataset = Dataset(source)
     curves = Curves(Plan(dataset, options.uses, options.choose), options)
     zones = run_zones(curves)
+    note_doubts(curves, zones)
     wells = list(dict.fromkeys(well for well, _ in curves.segments))
     measured = {well: measured_in(dataset, well) for well in wells}
     checks = [row for well in wells for row in check_rows(curves, well, measured[well])]

@@ -8,7 +8,8 @@ from calibrate.fit.estimators import ESTIMATORS
 from coretie import plots
 from coretie.digits import fixed, number, percent, plus_minus
 from coretie.present.blocks import Block, Doubts, Grid, Heading, Picture, Text, Warnings, facts, without_empty_columns
-from transforms import history
+from transforms import history, units
+from transforms.arrays import number as as_float
 from transforms.errors import counted, listing
 from transforms.kinds import natures
 from transforms.record import ALL, Estimate, Transform
@@ -25,6 +26,7 @@ _ERRORS = {
 _METHODS = {"defined": "published coefficients", "logistic": "multinomial logistic regression"}
 _BANDS = "Dark band: 95% confidence in the line. Light band: where 80% of new samples should fall."
 _CLASSES = "The classes on the first two predictors, and what held-out samples were taken for."
+_IN_METRES = " (m TVDSS)"  # ends the name of a derived depth
 MOST_ROWS = 300
 
 
@@ -46,6 +48,7 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
     if transform.samples:
         yield Picture(lambda: plots.crossplot(transform), telling.picture_caption)
     yield _coefficients(transform, telling.coefficients_folded_under)
+    yield _depths_as_given(transform)
     yield telling.quality(transform)
     yield from _details(transform)
     yield from (grid(transform) for grid in telling.own_grids)
@@ -131,6 +134,31 @@ def _coefficients(transform: Transform, folded_under: str) -> Grid:
     return without_empty_columns(Grid(header, fitted + derived, folded_under, folded=bool(folded_under)))
 
 
+def _depth_unit(transform: Transform) -> str:
+    """The data's. A version records that of a column, but not that of a TVDSS that was computed."""
+    given = [transform.inputs.get(name, {}).get("unit") for name in ("tvdss", "depth")]
+    given += [note.facts["unit"] for note in transform.notes if note.code == "depths-kept-in-metres"]
+    return str(next(filter(None, given), "m"))
+
+
+def _depths_as_given(transform: Transform) -> Grid:
+    """A version keeps its depths in metres, whatever the data's unit."""
+    if not transform.declaration.depths or units.factor(unit := _depth_unit(transform), "length") == 1:
+        return Grid((), [])
+    size, rows = units.factor(unit, "length"), []
+    for group_name, group in transform.groups.items():
+        depths = {name: group.params[name] for name in transform.declaration.depths if name in group.params}
+        for name, entry in group.details.get("derived", {}).items():
+            if name.endswith(_IN_METRES):
+                depths[name.removesuffix(_IN_METRES)] = Estimate(as_float(entry["value"]), as_float(entry["stderr"]))
+        for name, own in depths.items():
+            shown = Estimate(own.value / size, own.stderr / size, own.low / size, own.high / size, status=own.status)
+            label = "" if group_name == ALL else group_name
+            rows.append((label, name, number(shown.value, 6), _stderr(shown), _interval(shown)))
+    header = (transform.by or "", "Depth", f"Value ({unit})", "Std. error", "95% interval")
+    return without_empty_columns(Grid(header, rows, "In the data's unit")) if rows else Grid((), [])
+
+
 def _classes(transform: Transform) -> Grid:
     held_out = next(iter(transform.groups.values())).details["classification"]
     rows = [(name, str(group.n), *map(str, group.details["held_out_as"])) for name, group in transform.groups.items()]
@@ -184,8 +212,8 @@ def _plugs(transform: Transform) -> Grid:
         rows.append(
             (plug["plug"], number(plug["k"]), str(plug["n"]), *(params or ("", "", "")), number(plug.get("rmse"), 2))
         )
-    units = transform.units
-    header = ("Plug", f"K ({units.get('k')})", "n", f"Pe ({units.get('pc')})", "Swirr", "λ", "Sw error")
+    own = transform.units
+    header = ("Plug", f"K ({own.get('k')})", "n", f"Pe ({own.get('pc')})", "Swirr", "λ", "Sw error")
     return Grid(header, rows, "Each plug's own curve", folded=len(rows) > 20)
 
 

@@ -16,11 +16,13 @@ from coretie.samples.dataset import Dataset
 from coretie.samples.exclusions import leave_out_named, leave_out_unmet, leave_out_unread
 from coretie.samples.inputs import is_curve
 from coretie.samples.plan import Plan, Use
+from coretie.samples.pore_systems import mixed_systems
 from coretie.samples.settings import length
 from coretie.samples.shifting import recorded
 from coretie.samples.well_names import filled_down
 from transforms import history
 from transforms.arrays import Vector, texts
+from transforms.chain.gas_cap import OIL_HEIGHT
 from transforms.chain.needs import Missing
 from transforms.chain.steps import Step
 from transforms.equations.capillary import buoyancy_pressure
@@ -28,7 +30,7 @@ from transforms.errors import InputError, listing
 from transforms.history import reason
 from transforms.kinds import KINDS
 from transforms.kinds.model import Kind, Model
-from transforms.notes import Part, Remedy, column, option, serious, warning
+from transforms.notes import Part, Remedy, assumption, column, option, serious, warning
 from transforms.record import Transform
 from transforms.roles import FLUID_SYSTEMS, LOG_ROLES, ROLES, role
 
@@ -78,6 +80,7 @@ class Gathering:
         samples = Samples(values, labels, self.dataset.is_log or bool(self.dataset.source.smooth))
         self._leave_out(samples, data)
         self._check(samples, data)
+        self._note_how_it_was_read()
         if self.dataset.source.smooth:
             self._smooth(samples, self.dataset.source.smooth)
         return samples
@@ -91,6 +94,8 @@ class Gathering:
             self.steps.append(history.step("corrected", correction=made))
         if "height" in self.model.inputs and self._has_pc_for_height():
             data.corrected["height"] = self._height_from_pc(data)
+        elif ("height" in self.model.inputs or self.kind.oil_leg_only) and self._has("gas_cap"):
+            self._allow_for_gas_cap(data)
         if self.model.reference:
             self._refer_to_lowest_stress(data, self.model.reference)
         return data
@@ -105,6 +110,13 @@ class Gathering:
             raise self.dataset.columns.error(problem, option("correct", "sw = 1 - sw"), code="non-wetting-saturation")
         if self.kind.by_plug and self.kind.ignores_height(self.form) and self.dataset.columns.has("pc"):
             self._check_one_pressure(samples)
+
+    def _note_how_it_was_read(self) -> None:
+        if {"phi", "sw"} <= set(self.model.roles) & (readings := self.plan.roles.readings).keys():
+            self.notes.add(mixed_systems(self.dataset.columns, readings["phi"].column, readings["sw"].column))
+        if self.kind.depths and (unit := self.dataset.depth_unit) != "m":
+            text = f"the data's depths are in {unit}; the version keeps its own in m"
+            self.notes.add(assumption("depths-kept-in-metres", text, unit=unit))
 
     def _has(self, name: str) -> bool:
         steps = self.plan.steps(name).values()
@@ -281,6 +293,19 @@ class Gathering:
             self.notes.add(serious("no-fluids", text, option("correct", "pc to FLUIDS")))
         self.steps.append(history.step("corrected", correction="height = pc / (g drho)"))
         return np.asarray(data["pc"] / buoyancy_pressure(1.0, data["drho"]))
+
+    def _allow_for_gas_cap(self, data: Measurements) -> None:
+        in_gas = self.plan.values("gas_cap") == 1
+        if not in_gas.any():
+            return
+        if self.kind.oil_leg_only:
+            data.corrected["tvdss"] = np.where(in_gas, np.nan, data["tvdss"])
+            correction = "no tvdss above goc, since the equation holds in the oil leg"
+        else:
+            measured = self._load("height")
+            data.corrected["height"] = data["height"] + np.where(in_gas, self.plan.values(OIL_HEIGHT) - measured, 0)
+            correction = "height above goc = that of oil at the same pc / (σ cos θ)"
+        self.steps.append(history.step("corrected", correction=correction))
 
     def _leave_out(self, samples: Samples, data: Measurements) -> None:
         self.excluded = leave_out_named(samples, self.plan, self.preparation.exclude)

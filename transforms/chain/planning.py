@@ -3,7 +3,7 @@
 A role comes from, in this order: what the user named or set, a transform, a column of a usual name, a rule, a default.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +11,9 @@ import numpy as np
 
 from transforms import units
 from transforms.arrays import Array
+from transforms.chain.gas_cap import OIL_HEIGHT, oil_height
 from transforms.chain.needs import FLUIDS, VERTICAL_DEPTH, Missing, Need, role_needed, transform_needed
-from transforms.chain.rules import ADJUSTMENTS, ORDERED, RULES
+from transforms.chain.rules import ADJUSTMENTS, OVERRULING, RULES, checking_order
 from transforms.chain.rules.rule import Rule, same
 from transforms.chain.steps import Given, Inputs, Step
 from transforms.chain.transform_steps import transform_step
@@ -41,7 +42,7 @@ class Chain:
     def is_called_for(self, curve: str) -> bool:
         """Whether a curve is to be computed without being asked for by name."""
         cues = CURVES[curve].cues if curve in CURVES else None
-        return cues is None or curve in self.suppliers or any(map(self._is_given, cues.split()))
+        return cues is None or curve in self.suppliers or any(map(self.is_given, cues.split()))
 
     def step(self, name: str) -> Step:
         if name in self._planning:
@@ -76,13 +77,21 @@ class Chain:
         return tuple(found)
 
     def _plan_role(self, name: str) -> Step:
-        step = self._source_of(name)
+        step = self._overruled(name) or self._source_of(name)
         error = self.inputs.error(name)
         adjusted = Step(name, (step,), same, error=error) if error > 0 else step
         # What a transform supplies was fitted at the formation's own conditions.
         if (rule := ADJUSTMENTS.get(name)) and self._applies(rule) and not step.transform:
             return Step(name, (adjusted, *self.steps(rule.needs.split())), rule.equation)
         return adjusted
+
+    def _overruled(self, name: str) -> Step | None:
+        if not (rule := OVERRULING.get(name)) or not self._applies(rule):
+            return None
+        try:
+            return self._from_rule(rule)
+        except Missing:
+            return None
 
     def _source_of(self, name: str) -> Step:
         given = self.inputs.find(name)
@@ -141,6 +150,8 @@ class Chain:
     def _plan_computed(self, name: str) -> Step:
         if name in self.suppliers:
             return transform_step(self, name, self.suppliers[name])
+        if name == OIL_HEIGHT:
+            return oil_height(self)
         if name.startswith("bed_"):
             self.steps(["rt", "vsh", "phi", "rsh", "depth"])
             return Step(name, given=self.inputs.of_beds(name))
@@ -160,17 +171,31 @@ class Chain:
     def option(self, name: str) -> Any:
         return self.inputs.option(name) or role(name).default
 
-    def _is_given(self, name: str) -> bool:
+    def is_given(self, name: str) -> bool:
         if role(name).dimension in ("text", "numbers"):
             return self.inputs.option(name) not in (None, "false")
         return name in self.suppliers or self.inputs.find(name) is not None
 
     def _applies(self, rule: Rule) -> bool:
-        if rule.with_any and not any(map(self._is_given, rule.with_any)):
+        if rule.with_any and not any(map(self.is_given, rule.with_any)):
             return False
         if rule.if_named and not self._is_named(rule.if_named):
             return False
+        if rule.if_clear and not self._is_clear(rule.if_clear):
+            return False
         return not rule.option or self.option(rule.option[0]) == rule.option[1]
+
+    def _is_clear(self, name: str) -> bool:
+        """Whether a role is at hand, with no choice left to make and no fault in its columns."""
+        try:
+            for step in self.step(name).walk():
+                if step.given:
+                    step.given.load()
+                elif step.equation and not step.needs:
+                    step.equation()
+        except (Missing, InputError):
+            return False
+        return True
 
     def _from_rule(self, rule: Rule) -> Step:
         lists = [name for name in rule.needs.split() if name in ROLES and role(name).dimension == "numbers"]
@@ -184,7 +209,7 @@ class Chain:
         ]
         if rule.caveat:
             notes.insert(0, rule.caveat)
-        equation = _checking_order(lambda *values: rule.equation(*values, *numbers), names)
+        equation = checking_order(lambda *values: rule.equation(*values, *numbers), names)
         return Step(rule.gives, needs, equation, notes=tuple(notes))
 
 
@@ -237,21 +262,6 @@ def _undecided(name: str, curves: list[str]) -> Step:
         raise InputError(problem, column(name, curves[0]), code="role-ambiguous", role=name, candidates=curves)
 
     return Step(name, equation=refuse)
-
-
-def _checking_order(equation: Callable[..., Array], names: list[str]) -> Callable[..., Array]:
-    pairs = [(names.index(low), names.index(high)) for low, high in ORDERED if low in names and high in names]
-
-    def checked(*values: Array) -> Array:
-        for low, high in pairs:
-            # Realisations may cross; only the stated values are held to the order.
-            if np.shape(values[low] + values[high])[-1] == 1 and np.any(values[low] >= values[high]):
-                raise InputError(
-                    f"{names[low]} must be smaller than {names[high]}", code="settings-out-of-order", given=names[low]
-                )
-        return equation(*values)
-
-    return checked if pairs else equation
 
 
 def _suppliers(transforms: Sequence[Transform], choose: Mapping[str, str]) -> dict[str, Transform]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from transforms import units
 from transforms.arrays import Array
+from transforms.chain.gas_cap import OIL_HEIGHT
 from transforms.chain.needs import Missing, Need
 from transforms.chain.rules.rule import same
 from transforms.chain.steps import Planner, Step
@@ -39,6 +40,7 @@ def transform_step(chain: Planner, name: str, transform: Transform) -> Step:
     for role_name, need in zip(transform.needs, needs, strict=True):
         if note := _unlike_the_fit(chain, transform, role_name, need):
             notes.append(note)
+    needs = chain.steps([OIL_HEIGHT if need == "height" else need for need in transform.needs])
     step = replace(step, needs=needs, notes=tuple(notes))
     return _above_the_contact(chain, step) if kind.ignores_height(transform.form) else step
 

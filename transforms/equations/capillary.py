@@ -41,6 +41,25 @@ def pressure_under_gas_cap(height: Array, drho: Array, fwl: Array, goc: Array, d
     return buoyancy_pressure(np.minimum(height, oil_leg), drho) + buoyancy_pressure(height - oil_leg, drho_gas)
 
 
+def oil_equivalent_height(
+    height: Array, gas_column: Array, drho: Array, drho_gas: Array, tension: Array = 1.0, gas_tension: Array = 1.0
+) -> Array:
+    """The height [m] of an oil column that would drain the rock as far as oil and gas together do.
+
+    Parameters
+    ----------
+    height, gas_column : height above the free water level, and above the gas-oil contact [m]
+    drho, drho_gas : density of water less that of the oil, and less that of the gas [g/cm3]
+    tension, gas_tension : σ |cos θ| in the oil leg and in the gas cap [mN/m]
+
+    References
+    ----------
+    The trade's usual form: equal Pc / (σ cos θ), with Pc as in `pressure_under_gas_cap`.
+    """
+    in_gas = (height + gas_column * (drho_gas / drho - 1)) * tension / gas_tension
+    return np.where(gas_column <= 0, height, in_gas)
+
+
 def adhesion_tension(sigma: Array, theta: Array) -> Array:
     """σ |cos θ| [mN/m], with which Pc scales between fluid systems.
 

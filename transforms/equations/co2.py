@@ -1,5 +1,7 @@
 """CO2 saturation from logs and from the fluid's composition (Galindo et al.)."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from transforms.arrays import Array
@@ -91,6 +93,7 @@ def span_wagner_density(pressure: Array, temperature: Array) -> Array:
     unique, place = np.unique(states.round(1) if states.size > 10_000 else states, return_inverse=True)
     valid = (unique.real > 0) & (unique.real < 8000) & (unique.imag > -50) & (unique.imag < 800)
     density = np.full(len(unique), np.nan)
-    if valid.any():
+    # CoolProp gives infinity for a state that it cannot compute, but raises if it can compute none.
+    with suppress(ValueError):
         density[valid] = PropsSI("D", "P", unique.real[valid] * 1e5, "T", unique.imag[valid] + KELVIN, "CO2")
     return np.where(np.isfinite(density), density / 1000, np.nan)[place].reshape(states.shape)

@@ -58,7 +58,41 @@ def matrix_cementation(phi: Array, m: Array, f: Array) -> Array:
     Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
     Simulators", eq. 6.
     """
-    return _within(np.log((np.exp(m * np.log(phi)) - f * phi) / (1 - f)) / np.log(phi * (1 - f)), 1, 100)
+    return _within(np.log((np.exp(m * np.log(phi)) - f * phi) / (1 - f)) / np.log(phi * (1 - f)), 1, 8)
+
+
+def cementation_from_matrix(phi: Array, secondary: Array, m_matrix: Array) -> Array:
+    """The system's cementation exponent: the inverse of `matrix_cementation`.
+
+    Parameters
+    ----------
+    phi, secondary : total porosity, and that of the fractures and vugs [fraction]
+    m_matrix : the matrix's cementation exponent, as of an unfractured plug [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eq. 6.
+    """
+    conducting = secondary + (1 - secondary / phi) * np.exp(m_matrix * np.log(phi - secondary))
+    return _within(np.log(conducting) / np.log(phi), 1, 100)
+
+
+def fits_secondary_porosity(phi: Array, m: Array, secondary: Array) -> Array:
+    """Whether a system can have this m: it follows from the secondary porosity, or leaves the matrix one of 1.5 to 3.
+
+    Parameters
+    ----------
+    phi, secondary : total porosity, and that of the fractures and vugs [fraction]
+    m : the system's cementation exponent [-]
+
+    References
+    ----------
+    Pulido et al., "Petrophysical Characterization of Carbonate Naturally Fractured Reservoirs for Use in Dual Porosity
+    Simulators", eqs. 6 and 17. The limits are coretie's own.
+    """
+    matrix = matrix_cementation(phi, m, secondary / phi)
+    return (np.abs(system_cementation(phi, secondary) - m) < 0.02) | ((matrix >= 1.5) & (matrix <= 3))
 
 
 def system_permeability(phi: Array, m: Array, a: Array) -> Array:

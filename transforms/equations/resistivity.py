@@ -4,6 +4,8 @@ import numpy as np
 
 from transforms.arrays import Array
 
+PURE_SHALE = 0.99 - 1e-6  # Larionov's Vsh is only 0.99 at the shale line
+
 
 def formation_factor(phi: Array, a: Array, m: Array) -> Array:
     """Ro / Rw.
@@ -107,7 +109,7 @@ def index_from_logs(rt: Array, phi: Array, rw: Array, a: Array, m: Array) -> Arr
 def simandoux(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array, vsh: Array, rsh: Array) -> Array:
     """Sw [fraction], at most 1, from 1/Rt = φ^m Sw^n / (a Rw (1 − Vsh)) + Vsh Sw / Rsh, for any n.
 
-    Pure shale, in which the equation would give 0, has 1.
+    Pure shale (Vsh of 0.99 or more), in which the equation would give 0, has 1.
 
     Parameters
     ----------
@@ -128,13 +130,13 @@ def simandoux(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array, vs
         by_sand, by_shale = sand * np.exp(n * log_sw), shale * np.exp(log_sw)
         total = np.maximum(by_sand + by_shale, 1)
         log_sw = log_sw - np.log(total) * total / np.maximum(n * by_sand + by_shale, 1e-30)
-    return np.where((vsh >= 1) & ~np.isnan(log_sw), 1, np.exp(log_sw))
+    return np.where((vsh >= PURE_SHALE) & ~np.isnan(log_sw), 1, np.exp(log_sw))
 
 
 def indonesia(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array, vsh: Array, rsh: Array) -> Array:
     """Sw [fraction], at most 1, from 1/√Rt = (Vsh^(1 − Vsh/2) / √Rsh + √(φ^m / (a Rw))) Sw^(n/2).
 
-    With Rxo and Rmf it is Sxo.
+    With Rxo and Rmf it is Sxo. Pure shale (Vsh of 0.99 or more) has 1.
 
     Parameters
     ----------
@@ -149,7 +151,8 @@ def indonesia(rt: Array, phi: Array, rw: Array, a: Array, m: Array, n: Array, vs
     The trade's usual form, known by Poupon and Leveaux's names.
     """
     conducting = vsh ** (1 - vsh / 2) / np.sqrt(rsh) + 1 / np.sqrt(wet_resistivity(phi, rw, a, m))
-    return np.minimum(1, np.exp(-np.log(rt * conducting**2) / n))
+    sw = np.minimum(1, np.exp(-np.log(rt * conducting**2) / n))
+    return np.where((vsh >= PURE_SHALE) & ~np.isnan(sw), 1, sw)
 
 
 def temperature(depth: Array, total_depth: Array, surface: Array, bottom: Array) -> Array:

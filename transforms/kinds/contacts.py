@@ -91,6 +91,7 @@ PRESSURE_GRADIENT = Kind(
         ),
     },
     supplies=("fwl", "drho", "goc", "drho_gas"),
+    depths=("fwl", "goc"),
     measurement="formation pressures over more of each fluid's leg",
     assumes="One reservoir at rest. Fitted by fluid, each fluid has its line and their crossings are reported; "
     "the other forms find the legs themselves, and supply their contacts and densities to apply.",
@@ -139,6 +140,8 @@ FREE_WATER_LEVEL = Kind(
         )
     },
     supplies=("fwl",),
+    depths=("fwl",),
+    oil_leg_only=True,
     is_local=True,
     measurement="logs through the transition zone",
     assumes="One level in all the wells, and FOIL's shape. Without logs in the transition zone it is poorly known.",
@@ -188,6 +191,7 @@ OIL_WATER_CONTACT = Kind(
     "Setyowiyoto and Samsuri",
     {"depth": _step_model("depth"), "tvdss": _step_model("tvdss")},
     form_with={"tvdss": "tvdss"},
+    depths=("owc", "width"),
     is_local=True,
     assumes="Give it the clean rock of one reservoir, with the option where. A change of rock can look the same, "
     "and the contact lies above the free water level, so it is a proposal and supplies nothing to apply.",

@@ -20,13 +20,13 @@ def _constant(value: float) -> Callable[[], float]:
     return lambda: value
 
 
-def _above(tvdss: Array, goc: Array, fwl: Array = np.inf) -> Array:
+def _above_goc(tvdss: Array, goc: Array, fwl: Array = np.inf) -> Array:
     """`fwl` is among the inputs only to be held against `goc`."""
-    return np.heaviside(goc - tvdss, 0)
+    return goc - tvdss
 
 
-def _in_gas_cap(height: Array, fwl: Array, goc: Array) -> Array:
-    return np.heaviside(height - (fwl - goc), 0)
+def _above_oil_leg(height: Array, fwl: Array, goc: Array) -> Array:
+    return height - (fwl - goc)
 
 
 def _of_each_leg(tension: Array, gas_cap: Array, gas_tension: Array) -> Array:
@@ -39,10 +39,10 @@ RULES = (
     Rule("depth", "tvd", same, ("vertical", "true")),
     Rule("TVDSS_CALC", "tvd kb", np.subtract),
     Rule("HEIGHT", "fwl tvdss", np.subtract),
-    Rule("gas_cap", "above_goc", same, with_any=("goc",)),
-    Rule("above_goc", "tvdss goc fwl", _above),
-    Rule("above_goc", "tvdss goc", _above),
-    Rule("above_goc", "height fwl goc", _in_gas_cap),
+    Rule("gas_cap", "gas_column", lambda column: np.heaviside(column, 0), with_any=("goc",)),
+    Rule("gas_column", "tvdss goc fwl", _above_goc),
+    Rule("gas_column", "tvdss goc", _above_goc),
+    Rule("gas_column", "height fwl goc", _above_oil_leg),
     Rule("pc", "height drho fwl goc drho_gas", capillary.pressure_under_gas_cap, with_any=("goc",)),
     Rule("pc", "height drho", capillary.buoyancy_pressure),
     Rule("tension", "sigma theta", capillary.adhesion_tension, with_any=("sigma", "theta")),

@@ -6,6 +6,9 @@ from transforms.arrays import Array
 from transforms.chain.rules.rule import Rule, same
 from transforms.equations import dual_porosity as dual
 from transforms.equations import resistivity
+from transforms.notes import assumption
+
+_FROM_MATRIX = assumption("m-from-matrix", "m follows from m_matrix and the secondary porosity, in place of any other")
 
 
 def _part(whole: Array, part: Array) -> Array:
@@ -23,10 +26,12 @@ RULES = (
     Rule("PHI_SEC", "phi m", dual.secondary_porosity),
     Rule("PHI_MATRIX", "phi PHI_SEC", _rest),
     Rule("F_SEC", "PHI_SEC phi", np.divide),
-    Rule("M_SYSTEM", "phi PHI_SEC", dual.system_cementation),
-    Rule("m", "M_SYSTEM", same, with_any=("phi_sec", "phi_matrix")),
+    Rule("m", "phi PHI_SEC m_matrix", dual.cementation_from_matrix, with_any=("m_matrix",)),
+    Rule("m", "phi PHI_SEC", dual.system_cementation, with_any=("phi_sec", "phi_matrix")),
+    # Both are of the m that Sw is computed with, wherever that comes from.
+    Rule("M_SYSTEM", "PHI_SEC m", lambda secondary, m: m),
+    Rule("FF_SYSTEM", "phi a m", resistivity.formation_factor),
     Rule("M_MATRIX", "phi m F_SEC", dual.matrix_cementation),
-    Rule("FF_SYSTEM", "phi m", lambda phi, m: resistivity.formation_factor(phi, 1, m)),
     Rule("PERM_SEC", "PERM_SYSTEM k", _rest),
     Rule("SW_MATRIX", "sw sw_sec F_SEC", dual.matrix_saturation),
     Rule("sw_matrix", "SW_MATRIX", same),
@@ -34,4 +39,8 @@ RULES = (
     Rule("C_SEC", "c_system c_matrix F_SEC", dual.secondary_compressibility),
     Rule("C_SYSTEM", "c_sec c_matrix F_SEC", dual.system_compressibility),
     Rule("PC_RI", "ri pe n lam", dual.pressure_from_resistivity),
+)
+
+OVERRULING = (
+    Rule("m", "phi PHI_SEC m_matrix", dual.cementation_from_matrix, if_named="m_matrix", caveat=_FROM_MATRIX),
 )

@@ -33,6 +33,11 @@ def _true_porosity(gives: str, option: str) -> tuple[Rule, ...]:
     )
 
 
+def _co2_beside_water(phi_true: Array, phin: Array, sw: Array) -> Array:
+    """No more than the water leaves room for, in the rows that have an Sw."""
+    return np.minimum(co2.galindo_co2(phi_true, phin), np.where(np.isnan(sw), 1, 1 - sw))
+
+
 def _invasion_in_inches(di: Array, hole: Array) -> Array:
     return co2.invasion_depth(di, hole) / _INCH
 
@@ -75,6 +80,7 @@ RULES = (
     ),
     Rule("PHI_CALC", "uncorrected_phi", same),
     *_true_porosity("true_phi", "co2_method"),
+    Rule("S_CO2", "true_phi nphi_clean sw", _co2_beside_water, if_clear="sw", caveat=_CO2),
     Rule("S_CO2", "true_phi nphi_clean", co2.galindo_co2, caveat=_CO2),
     Rule("INVASION", "di hole", _invasion_in_inches),
     Rule("INVADED", "INVASION invasion_limit", _is_invaded),

@@ -19,6 +19,7 @@ class Rule:
     option: tuple[str, str] | None = None  # it applies only when this option has this value
     with_any: tuple[str, ...] = ()  # it applies only when one of these is given, and then no later rule does
     if_named: str = ""  # it applies only when the user names this role's column
+    if_clear: str = ""  # it applies only when this role can be had without a choice
     caveat: Note | None = None
 
 

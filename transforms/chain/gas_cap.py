@@ -1,0 +1,33 @@
+"""The height at which a function of height is read. Such a function holds for the oil leg's fluids."""
+
+import numpy as np
+
+from transforms.arrays import Array
+from transforms.chain.needs import Missing
+from transforms.chain.rules import checking_order
+from transforms.chain.steps import Planner, Step
+from transforms.equations.capillary import oil_equivalent_height
+from transforms.notes import warning
+
+OIL_HEIGHT = "oil_height"
+
+
+def oil_height(chain: Planner) -> Step:
+    """The height itself where there is no gas cap."""
+    if not chain.is_given("goc"):
+        return chain.step("height")
+    place = chain.steps(["height", "gas_column"])
+    tensions = ["tension", "gas_tension"] if chain.is_given("gas_tension") else []
+    try:
+        fluids = list(chain.steps(["drho", "drho_gas", *tensions]))
+    except Missing as missing:
+        text = "a function of height holds for the oil leg's fluids, so above goc it gives nothing without "
+        return Step(OIL_HEIGHT, place, _in_oil_leg, notes=(warning("gas-cap-without-fluids", text, missing),))
+    if tensions:
+        fluids[2] = fluids[2].needs[0]  # the oil leg's, before gas_tension adjusts it
+    names = ["height", "gas_column", "drho", "drho_gas", *tensions]
+    return Step(OIL_HEIGHT, (*place, *fluids), checking_order(oil_equivalent_height, names))
+
+
+def _in_oil_leg(height: Array, gas_column: Array) -> Array:
+    return np.where(gas_column <= 0, height, np.nan)
