@@ -89,11 +89,7 @@ def _own_column(piece: _Piece, name: str) -> Note | None:
     rivals = [curve.name for curve in CURVES.values() if curve.role == name]
     if not options.wants_all and set(options.want) <= set(rivals):
         return None
-    others = {curve: step for curve, step in piece.computed.items() if not _is_idle(piece, curve)}
-    resting = [curve for curve, step in others.items() if piece.steps[name] in step.walk() and curve != "S_CO2"]
-    if name in piece.in_sums:
-        resting.append("the volumes")
-    in_use = {step.name for step in _walk([*others.values(), *piece.in_sums.values()])}
+    resting, in_use = _resting_on(piece, name)
     for curve in rivals if resting else ():
         if curve in piece.summed:
             text = f"the file's {own}, and not {curve}, is behind {listing(resting)}; to change that, give "
@@ -102,8 +98,19 @@ def _own_column(piece: _Piece, name: str) -> Note | None:
             text = f"the file's own {own} is behind {listing(resting)}, which {listing(idle)} therefore cannot change. "
             ways: list[Part] = ["To use the computed curve, give ", column(name, curve)]
             ways.append(f"; to keep {own}, name it as {name}")
-            return serious("own-column-used", text, ways, role=name, column=own, curve=curve, settings=idle)
+            # A Vsh that is asked for by name may be meant to stand beside the file's. Porosity scales every volume.
+            level = warning if name != "phi" and curve in options.want else serious
+            return level("own-column-used", text, ways, role=name, column=own, curve=curve, settings=idle)
     return None
+
+
+def _resting_on(piece: _Piece, name: str) -> tuple[list[str], set[str]]:
+    """The results that rest on a role, and the names of all that any result rests on."""
+    results = {curve: step for curve, step in piece.computed.items() if not _is_idle(piece, curve)}
+    resting = [curve for curve, step in results.items() if piece.steps[name] in step.walk() and curve != "S_CO2"]
+    if name in piece.in_sums:
+        resting.append("the volumes")
+    return resting, {step.name for step in _walk([*results.values(), *piece.in_sums.values()])}
 
 
 def _is_idle(piece: _Piece, curve: str) -> bool:

@@ -80,6 +80,8 @@ def test_the_files_own_vsh_and_sw():
     assert not serious(coretie.apply(well, settings=baselines))
     for use in ({"vsh_cutoff": 0.3}, ARCHIE | {"rsh": 2}):
         assert remedy(said(coretie.apply(well, settings=baselines | use), "own-column-used")) == ("vsh", "VSH_CALC")
+    beside = coretie.apply(well, settings=baselines | ARCHIE | {"rsh": 2}, want=["VSH_CALC", "SW_INDONESIA"])
+    assert said(beside, "own-column-used").level == "warning"
     assert not said(coretie.apply(well, settings=ARCHIE), "own-column-used")
     assert remedy(said(coretie.apply(well, settings=ARCHIE | {"c": 2}), "own-column-used")) == ("sw", "SW_ARCHIE")
 
