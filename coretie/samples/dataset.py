@@ -192,7 +192,7 @@ class Dataset:
     def _companion(self, prefix: str, data: object) -> tuple[Columns, bool]:
         """And whether it is a whole field's."""
         source = companion(self.source, prefix, data)
-        columns = settle_references(Columns.of(source, self.notes, f"{prefix}."))
+        columns = settle_references(Columns.of(source, self.notes, f"{prefix}."), is_deviated=True)
         self.sources += columns.table.sources
         return columns, source.well == ANY_WELL
 
@@ -311,8 +311,9 @@ def _open(source: Source, notes: Notes, prefix: str) -> Columns:
         as_source(data, source.columns, source.settings) if isinstance(data, Source) else replace(source, data=data)
         for data in files
     )
+    is_deviated = source.survey is not None
     stands_alone = not prefix and not any(as_list(getattr(source, key)) for key in DATA_FIELDS[1:])
-    parts = [settle_references(Columns.of(part, notes, prefix), stands_alone) for part in own]
+    parts = [settle_references(Columns.of(part, notes, prefix), stands_alone, is_deviated) for part in own]
     table = parts[0].table
     if len(parts) > 1:
         table = joined(parts, bool(source.well))
@@ -322,4 +323,4 @@ def _open(source: Source, notes: Notes, prefix: str) -> Columns:
         table = table.take(rows)
     else:
         return parts[0]
-    return settle_references(Columns(table, source, notes, prefix), stands_alone)
+    return settle_references(Columns(table, source, notes, prefix), stands_alone, is_deviated)

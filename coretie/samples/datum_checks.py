@@ -1,21 +1,36 @@
-"""Holds the settings kb and vertical against what the files say."""
+"""Holds the settings kb and vertical, and the survey, against what the files say."""
+
+import numpy as np
 
 from coretie.samples.dataset import Dataset
+from coretie.samples.references import WORDS
 from coretie.samples.settings import Settings
 from coretie.samples.well import Well
+from transforms.notes import warning
 
 
 def check_datums(dataset: Dataset) -> None:
-    """Where the table's one well has a measured TVD that contradicts `vertical`, that setting is dropped."""
+    """Where a measured TVD contradicts `vertical`, that setting is dropped."""
     if dataset.like:
         return
     is_overruled = False
     for name, well in dataset.records.items():
         well.check_setting()
+        _check_survey(dataset, name, well)
         if dataset.is_vertical and "depth" in dataset.axes and not dataset.table.is_partial:
             is_overruled |= _is_deviated(dataset, name, well)
-    if is_overruled and len(dataset.wells) == 1:
+    if is_overruled:
         dataset.settings = Settings({key: value for key, value in dataset.source.settings.items() if key != "vertical"})
+
+
+def _check_survey(dataset: Dataset, name: str, well: Well) -> None:
+    if not well.trajectory or not (path := dataset.logged_path(name)):
+        return
+    depth, logged, axis = path
+    misfit = float(np.fmax.reduce(np.abs(well.convert(depth, "depth", axis, quietly=True) - logged), initial=0))
+    if misfit > 2:
+        text = f"its own {WORDS[axis]} differs from the survey's by up to {misfit:.1f} m"
+        dataset.columns.note(warning("tvd-differs-from-survey", text, well=name, misfit=misfit))
 
 
 def _is_deviated(dataset: Dataset, name: str, well: Well) -> bool:

@@ -20,6 +20,7 @@ _PICK = re.compile(rf"(?i)(?:({_END})(?: of)?[ _:-]+)?(.+?)(?:[ _,:(-]+({_END})\
 _TOTAL_DEPTH = re.compile(
     r"(well|final|drillers?|loggers?)?(td|totaldepth)(drillers?|loggers?|md)?|endof(well|hole)|eo[wh]"
 )
+_NO_BOUNDARY = re.compile(r"fault(cut|pick)?|(fluid)?contact|casing(shoe|point)?")
 _LEVEL_HEADING = re.compile(r"(litho)?(strat|stratigraphic)?(unit|zone)?(level|rank|hierarchy)")
 _LEVELS = ("supergroup", "group gp grp", "subgroup", "formation fm", "member mbr mb", "bed zone", "subzone")
 _RANKS = {word: rank for rank, words in enumerate(_LEVELS) for word in words.split()}
@@ -46,14 +47,12 @@ def pick_names(columns: Columns, has_base: Vector) -> tuple[Vector, Vector]:
     return np.array(names, dtype=object), np.array(is_base, dtype=bool)
 
 
-def with_total_depth(columns: Columns) -> Columns:
-    """Elsewhere a row that starts with "Total" is a sum. Here it is a pick."""
-    table = columns.table
-    if table.not_data and columns.has("zone"):
-        cells = columns.find("zone")[0].text()
-        kept = {row: why for row, why in table.not_data.items() if not _TOTAL_DEPTH.fullmatch(squeezed(cells[row]))}
-        columns.table = replace(table, not_data=kept)
-    return columns
+def markers_only(columns: Columns) -> Vector:
+    """The rows whose type says that they bound no zone, as a fault's or a fluid contact's."""
+    for column in columns.table.columns:
+        if column.is_text and squeezed(column.name).endswith("type"):
+            return np.array([bool(_NO_BOUNDARY.fullmatch(squeezed(cell))) for cell in column.text()])
+    return np.zeros(len(columns.table), dtype=bool)
 
 
 def _parts(label: str) -> tuple[str, str]:

@@ -7,7 +7,7 @@ import numpy as np
 from calibrate.prepare.datums import downwards
 from coretie.files.depth_names import DepthName, depth_name, is_of_depth
 from coretie.files.naming import squeezed, unit_in_name
-from coretie.files.table import Column
+from coretie.files.table import Column, base_name
 from coretie.samples.columns import Columns
 from coretie.samples.depth_columns import AXES, depths_of
 from transforms import units
@@ -20,21 +20,34 @@ _RIG_FLOOR = {"kb", "rkb", "ekb", "edf", "kbelev", "kbelevation", "elevkb", "ele
 _RIG_FLOOR |= {"kellybushing", "rigfloor", "datumelevation", "dfelevation", "rtelevation"}
 
 
-def settle_references(columns: Columns, stands_alone: bool = False) -> Columns:
+def settle_references(columns: Columns, stands_alone: bool = False, is_deviated: bool = False) -> Columns:
     """Marks depths whose words disagree, and gives a column that the user named the role that its reference has.
 
     In a table that `stands_alone`, no other file is placed by its depth, so a vertical one can serve as that too.
+    In a well that `is_deviated`, a plain "Depth" that the user names as vertical is no measured depth as well.
     """
-    told = {}
+    names, stated = depths_of(columns.table), {}
     for role in [role for role in AXES if role in columns.named]:
         if (found := columns.lookup(columns.named[role])) and (name := depth_name(found[0], True, found[1])):
-            told[found[0]] = name
+            names[found[0]] = name
             _rename(columns, role, found[0], name, stands_alone)
-    names = depths_of(columns.table) | told
-    own = [_settled(column, names[column]) if column in names else column for column in columns.table.columns]
+            if is_deviated and role != "depth" and not name.axis:
+                stated[found[0]] = role
+    own = []
+    for column in columns.table.columns:
+        settled = _without_doubt_of_name(_settled(column, names[column]), names) if column in names else column
+        own.append(replace(settled, reference=stated[column]) if column in stated else settled)
     if own != list(columns.table.columns):
         columns.table = replace(columns.table, columns=own)
     return columns
+
+
+def _without_doubt_of_name(column: Column, names: dict[Column, DepthName]) -> Column:
+    """Columns of one name need no warning where their references tell them apart."""
+    axes = [name.axis or "depth" for other, name in names.items() if base_name(other) == base_name(column)]
+    if len(axes) < 2 or len(set(axes)) < len(axes):
+        return column
+    return replace(column, notes=tuple(note for note in column.notes if note.code != "columns-of-one-name"))
 
 
 def _rename(columns: Columns, role: str, column: Column, name: DepthName, stands_alone: bool) -> None:

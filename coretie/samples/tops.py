@@ -11,7 +11,7 @@ from coretie.files.table import Column
 from coretie.samples.columns import Columns
 from coretie.samples.depth_columns import AXES, best, depths_of
 from coretie.samples.identity import Identity, Register
-from coretie.samples.pick_names import one_pick_a_row, pick_levels, pick_names, with_total_depth
+from coretie.samples.pick_names import markers_only, one_pick_a_row, pick_levels, pick_names
 from coretie.samples.references import WORDS, axes_of, read_downwards, rig_floor_in, stated_rig_floor
 from coretie.samples.well import Well
 from transforms.arrays import Vector, distinct
@@ -24,7 +24,7 @@ _AGREES = 1.0  # m, between two columns for the same picks
 
 class Tops:
     def __init__(self, columns: Columns, is_shared: bool = False) -> None:
-        self.columns = columns = with_total_depth(one_pick_a_row(columns))
+        self.columns = columns = one_pick_a_row(columns)
         self.register = Register(columns, is_shared)
         self.axes = [axis for axis in AXES if axis in columns.named] or axes_of(columns) or ["depth"]
         self.bases, self.thickness = self._ends()
@@ -32,7 +32,7 @@ class Tops:
         for own in self.bases.values():
             has_base |= np.isfinite(own.values)
         self.names, self.is_base = pick_names(columns, has_base)
-        self.levels = pick_levels(columns)
+        self.levels, self.is_marker = pick_levels(columns), markers_only(columns)
         self._rows, self._depths = cache(self.register.rows_of), cache(self._read)
 
     def _ends(self) -> tuple[dict[str, Column], Column | None]:
@@ -56,7 +56,7 @@ class Tops:
 
     @cached_property
     def zones(self) -> list[str]:
-        return distinct(self.names[~self.is_base])
+        return distinct(self.names[~self.is_base & ~self.is_marker])
 
     def rig_floor(self, well: Identity) -> float:
         """Its elevation [m], where the table gives that."""
@@ -98,24 +98,26 @@ class Tops:
             columns.note(warning("no-picks", text, well=label))
             return []
         axis = self._axis(well, rows, log_axes)
-        rows = self._with_depths(rows, axis)
+        rows = self._usable(rows, axis)
         tops, bases = self._depths(axis)[rows], self._bases(well, rows, axis)
         for row in rows[bases < tops]:
             text = f"line {columns.table.lines[row]}: the base of {self.names[row]} lies above its top"
             raise columns.error(text, code="bad-pick")
         self._compare(well, rows, axis)
-        others = [own for own in axes_of(columns) if own != "depth" and axis == "depth"]
-        vertical = self._if_clear(others[0])[rows] if others else tops * np.nan
-        bases = np.where(self.names[rows] == "", np.nan, bases)
-        fields = (self.names[rows], tops, self.is_base[rows], bases, self.levels[rows], vertical)
+        return [Interval(name, top, base, axis) for name, top, base in self._limits(rows, axis, bases, label)]
+
+    def _limits(self, rows: Vector, axis: str, bases: Vector, well: str) -> list[tuple[str, float, float]]:
+        tops, names, axes = self._depths(axis)[rows], self.names[rows], axes_of(self.columns)
+        vertical = self._if_clear(axes[1])[rows] if axis == "depth" and len(axes) > 1 else tops * np.nan
+        fields = (names, tops, self.is_base[rows], np.where(names == "", np.nan, bases), self.levels[rows], vertical)
         limits, single = zone_limits([Pick(*own) for own in zip(*(own.tolist() for own in fields), strict=True)])
+        # A top alone is news only where most zones have a base.
         if single and len(single) < self.is_base[rows].sum():
-            names = listing(dict.fromkeys(pick.name for pick in single), 5)
-            text = (
-                f"{names} in {label or 'the well'}: a top without a base runs to the next pick; a base alone is no zone"
-            )
-            columns.note(warning("pick-without-partner", text, well=label, zones=[pick.name for pick in single]))
-        return [Interval(name, top, base, axis) for name, top, base in limits]
+            zones = list(dict.fromkeys(pick.name for pick in single))
+            text = f"these picks in {well or 'the well'} lack their top or base: {listing(zones, 5)}"
+            outcome = ". Such a top runs to the next pick, and such a base is no zone"
+            self.columns.note(warning("pick-without-partner", text, outcome, well=well, zones=zones))
+        return limits
 
     def _axis(self, well: Well, rows: Vector, log_axes: Sequence[str]) -> str:
         """The column that places the log most directly; measured depth where several do."""
@@ -131,8 +133,13 @@ class Tops:
     def _columns_of(self, axis: str) -> list[Column]:
         return [self.columns.find(axis)[0]] if axis in self.columns.named else self.columns.usual(axis)
 
-    def _with_depths(self, rows: Vector, axis: str) -> Vector:
+    def _usable(self, rows: Vector, axis: str) -> Vector:
+        """Those that bound zones."""
         columns, tops = self.columns, self._depths(axis)
+        if markers := distinct(self.names[rows[self.is_marker[rows]]]):
+            text = f"by their type, these picks neither start nor end a zone: {listing(markers, 5)}"
+            columns.note(warning("picks-not-used", text, picks=markers))
+        rows = rows[~self.is_marker[rows]]
         for row in rows[np.isnan(tops[rows]) & (self.names[rows] != "")]:
             line = columns.table.lines[row]
             if cell := columns.find(axis)[0].text()[row]:

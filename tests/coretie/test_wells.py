@@ -258,6 +258,7 @@ LAYOUTS = [
     ("Pick,MD (m)\nA Top,10\nA Base,20\nA Top,30\nA Base,35", {("A", 10, 20), ("A", 30, 35)}),
     ("Pick,MD (m)\nA Base,5\nB Top,10\nC Base,20", {("B", 10, 20)}),
     ("Pick,MD (m),TVD (m)\nA Top,10,10\nA Base,20,15\nA Base,30,15\nA Top,40,10", {("A", 10, 20), ("A", 30, 40)}),
+    ("Surface,Type,MD (m)\nA,Horizon,10\nF1,Fault,15\nTD,Other,20", {("A", 10, 20)}),
     ("Zone,Top (m),Base (m)\nBase Sand,10,20", {("Base Sand", 10, 20)}),
     ("Zone,Depth (m TVD MSL),Depth (m TVD RKB),Depth (m MD RKB)\nA,1,26,30\nTD,11,36,50", {("A", 30, 50)}),
 ]
@@ -279,5 +280,17 @@ def test_an_unused_column_that_disagrees():
 
 
 def test_norne_formations_keep_their_members(data):
-    found = limits(data / "norne/Final Well.txt", data / "norne/660810-C-3H.las", settings={"depth_unit": "m"})
+    found = limits(data / "norne/Final Well.txt", data / "norne/660810-C-3H.las")
     assert {("Ile Fm.", 3388, 3440), ("Garn Fm.", 3348, 3377.4)} <= set(found)
+
+
+def test_a_plain_depth_that_the_user_calls_vertical():
+    data = pd.DataFrame({"Depth (m)": DEPTHS["TVD (m)"]})
+    assert placed(data, "depth", columns={"tvd": "Depth"}, survey=SLANT)[0] == pytest.approx(MD)
+    tops = pd.DataFrame({"Zone": ["A"], "Depth (m)": -1476})
+    assert not codes(placed(LOG, tops=tops, columns={"tops.tvdss": "Depth"}, survey=SLANT, settings=KB)[1], "warning")
+
+
+def test_a_log_whose_tvd_is_not_the_surveys():
+    data = pd.DataFrame({"MD (m)": MD, "TVD (m)": 510 + MD / 2})
+    assert "tvd-differs-from-survey" in codes(placed(data, "tvd", survey=SLANT)[1])
