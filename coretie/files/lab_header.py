@@ -7,6 +7,8 @@ from coretie.files import cells
 from coretie.files.footers import is_summary_label
 from coretie.files.grids import CellRows, count_filled, first_filled
 from coretie.files.naming import split_heading, squeezed, usual_role
+from coretie.files.purposes import role_of
+from coretie.files.spaced import FIRST_WORDS
 from coretie.files.titles import key_of
 from transforms import units
 from transforms.errors import InputError
@@ -33,7 +35,8 @@ def split_header(grid: CellRows) -> tuple[LabHeader, CellRows]:
     top = _header_row(grid)
     line, row = grid[top]
     written, body = [row[0].lstrip("# "), *row[1:]], grid[top + 1 :]
-    headings = [Heading(cell, *split_heading(cell)) for cell in written]
+    names = _with_first_words(written, grid[top - 1][1]) if top else written
+    headings = [Heading(cell, *split_heading(name)) for cell, name in zip(written, names, strict=True)]
     units_line = None
     while len(body) > 1 and _continues_header(body[0][1], body[1:201], written):
         units_line, row = body.pop(0)
@@ -50,10 +53,10 @@ def _header_row(grid: CellRows) -> int:
     rows = [row for _, row in grid[: max(1, min(60, len(grid) - 1))]]
     full = max(max(map(count_filled, rows)) * 0.6, 3)
     scores: list[int] = []
-    for row in rows:
-        is_title = _is_keys_and_values(row)
+    for row, following in zip(rows, [*rows[1:], []], strict=True):
+        is_title = _is_keys_and_values(row) or _is_comment_on(row, following)
         score = 0 if is_title else _header_score(row)
-        if score == 0 and not is_title and max(scores, default=0) > 1 and count_filled(row) >= full:
+        if score == 0 and not is_title and count_filled(row) >= full and _holds_header(rows, scores):
             break  # a row of words below the data is a footer, however full
         scores.append(score)
     if max(scores) <= 0:
@@ -63,6 +66,15 @@ def _header_row(grid: CellRows) -> int:
     return scores.index(max(scores))
 
 
+def _holds_header(rows: list[list[str]], scores: list[int]) -> bool:
+    """Whether the header is among the rows scored so far, rather than below a title block that holds numbers."""
+    if max(scores, default=0) <= 1:
+        return False
+    if _known_names(rows[scores.index(max(scores))]):
+        return True
+    return not any(_header_score(row) and _known_names(row) > 1 for row in rows[len(scores) :])
+
+
 def _is_keys_and_values(row: list[str]) -> bool:
     """As in a report's title block: 'Well:', 'A-1', 'KB', '25'."""
     filled = [cell for cell in row if cell]
@@ -70,7 +82,36 @@ def _is_keys_and_values(row: list[str]) -> bool:
         return False
     if filled[0].endswith(":") or any(": " in cell and key_of(cell.partition(":")[0]) for cell in filled):
         return True
-    return any(key_of(key) in ("kb", "zero") and cells.is_number(value) for key, value in pairwise(filled))
+    return _has_bare_keys(filled)
+
+
+def _has_bare_keys(filled: list[str]) -> bool:
+    if any(key_of(key) in ("kb", "zero") and cells.is_number(value) for key, value in pairwise(filled)):
+        return True
+    keys, values = filled[::2], filled[1::2]
+    if any(role_of(cell) not in ("", "well") for cell in filled) or any(map(key_of, values)):
+        return False
+    return sum(bool(key_of(key)) for key in keys) > 1
+
+
+def _is_comment_on(row: list[str], following: list[str]) -> bool:
+    """Prose that the separator has cut up, above the row that names the columns."""
+    if not row[0].startswith("# ") or not following or following[0].startswith("#"):
+        return False
+    return _known_names(following) > _known_names(row) and not any(map(cells.is_number, following))
+
+
+def _known_names(row: list[str]) -> int:
+    return sum(bool(role_of(cell)) for cell in row if cell and not units.dimension_of(cell))
+
+
+def _with_first_words(written: list[str], above: list[str]) -> list[str]:
+    """Names on two lines, as 'Measured' over 'Depth'."""
+    names = list(written)
+    for place, cell in enumerate(above[: len(names)]):
+        if FIRST_WORDS.fullmatch(cell.removeprefix("True ")) and role_of(names[place]) == "depth":
+            names[place] = f"{cell} {names[place]}"
+    return names
 
 
 def _header_score(row: list[str]) -> int:

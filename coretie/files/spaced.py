@@ -17,7 +17,7 @@ _PHRASE = re.compile(r"\S+(?: \S+)*")
 _KEYED = re.compile(r"[^\W\d][).\s]*(?::(?!\d(?:\s|$))|=\s)")
 _RULE = re.compile(r"[-#=_*+|\s]*")
 _REMARKS = re.compile(r"(?i)comments?|remarks?|notes?|annotations?|description")
-_FIRST_WORDS = re.compile(r"(?i)\b(measured|meas|vertical|vert|true|sub-?sea)\b")
+FIRST_WORDS = re.compile(r"(?i)\b(measured|meas|vertical|vert|true|sub-?sea)\b")
 SAMPLE = 400  # lines
 
 
@@ -29,7 +29,7 @@ def words(line: str) -> list[str]:
 
 def count_numeric_lines(text: str) -> int:
     """Lines of two numbers or more, and at most a remark after them."""
-    return len(re.findall(r"(?m)^ *-?[\d.]+(?: +-?[\d.]+)+(?: +[A-Za-z][^,;|\t\n]*)? *$", text))
+    return len(re.findall(r"(?m)^ *-?[\d.]+(?:,\d+)?(?: +-?[\d.]+(?:,\d+)?)+(?: +[A-Za-z][^,;|\t\n]*)? *$", text))
 
 
 def spaced_grid(text: str) -> list[Row]:
@@ -180,7 +180,7 @@ def _aligned(line: str, example: str, width: int) -> list[str] | None:
 
 def _upper_words(line: str, example: str, width: int) -> list[str] | None:
     """The first words of names that take two lines, as 'Measured' over 'Depth'."""
-    if _KEYED.search(line) or not _FIRST_WORDS.search(line) or len(phrases := _PHRASE.findall(_unmarked(line))) < 2:
+    if _KEYED.search(line) or not FIRST_WORDS.search(line) or len(phrases := _PHRASE.findall(_unmarked(line))) < 2:
         return None
     return phrases if len(phrases) == width else _aligned(line, example, width)
 

@@ -16,7 +16,7 @@ _KEYS = {
     "api": r"api(no|number|1[024])?",
     "field": r"field(name)?",
     "kb": rf"(elev(ation)?(of)?)?{_FLOOR}(e|elev|elevation)?{_ABOVE_SEA}",
-    "zero": r"welldatum|(depth|md|tvd)(reference|datum)(elev|elevation)?|(datum|reference)(elev|elevation)|datum",
+    "zero": r"welldatum|(depth|md|tvd)(reference|datum)(elev(ation)?)?|(datum|reference)elev(ation)?|datum|elevation",
     "unit": r"(depth|md|z|vertical|length)units?|units?(in|of|for)?(depths?|z|length)|depths?(are)?in",
     "units": r"units?",
     "mode": r"depth(mode|type|domain)",
@@ -131,7 +131,7 @@ def _elevation(pair: _Pair, usual_unit: str) -> Length | None:
         return None
     if pair.kind == "zero" and (words := re.match(r"(\D+?)\s*(\d.*)", text)):
         text = words[2] if point_named(words[1]) in ("kb", "df") else ""
-    if squeezed(pair.key) == "datum" and text == pair.value:
-        return None  # it may be a year, or the datum of pressures
+    if squeezed(pair.key) in ("datum", "elevation") and text == pair.value and not re.search(r"\b(R?KB|DF|RT)\b", text):
+        return None  # it may be a year, the datum of pressures, or the ground
     unit = depth_unit(split_heading(pair.key)[1].partition(" ")[0]) or depth_unit(pair.following)
     return length(text, unit or usual_unit)

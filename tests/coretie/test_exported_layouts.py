@@ -75,6 +75,10 @@ def test_a_las_header_gives_the_point_that_depths_are_measured_from(write, items
         ("KB (ft):,82\nGround level: 60 ft", "", {"kb": "82 ft"}),
         ("Well:,,Field:,Grove", "", {"field": "Grove"}),
         ("Survey of well 15/9-1", "15/9-1", {}),
+        ("Operator,Acme,Rig,Sea\nWell,A-1,Field,Grove\nX,1,Y,2\nKB,25,GL,-90", "A-1", {"field": "Grove", "kb": "25 m"}),
+        ("Elevation: 25 m KB", "", {"kb": "25 m"}),
+        ("Elevation: 25 m", "", {}),
+        ("# A survey, made by Acme, of the hole, in May, last year, at night, in rain", "", {}),
         ("Well Data Export", "", {}),
         ("Well tops 2019", "", {}),
         ("Well: UNKNOWN\nKB: 0", "", {}),
@@ -145,6 +149,11 @@ def test_names_stay_over_their_columns(write, head, gap):
 
 def test_a_spaced_comment_names_columns_parted_by_tabs(write):
     assert contents(read_table(write("a.txt", "# MD INC\n0\t0\n500\t1\n"))) == {"MD": [0, 500], "INC": [0, 1]}
+
+
+def test_names_on_two_lines_of_a_sheet(write):
+    table = read_table(write("a.csv", "Measured,,Vertical\nDepth,Inclination,Depth\n(m),(deg),(m)\n0,0,0\n9,1,8\n"))
+    assert contents(table) == {"Measured Depth": [0, 9], "Inclination": [0, 1], "Vertical Depth": [0, 8]}
 
 
 def test_a_last_column_may_be_mostly_empty(write):
