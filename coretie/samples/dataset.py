@@ -160,9 +160,12 @@ class Dataset:
         if self.source.shifts or self.source.match or "depth" in self.columns.named:
             return self.depth
         try:
-            return self.depth
+            depth = self.depth
         except InputError:
             return None
+        # Where a survey places only some of its rows, their own vertical depths are the better order.
+        is_short = "depth" not in self.axes and np.isnan(depth[np.isfinite(self.own_position(self.axes[0]))]).any()
+        return None if is_short else depth
 
     @cached_property
     def depth_unit(self) -> str:

@@ -40,10 +40,12 @@ def _of_axis(table: Table, found: dict[Column, DepthName], axis: str) -> list[Co
     usual = [column for column, name in own.items() if name.is_usual]
     if table.indexed and table.columns[0] in (usual or own):
         return [table.columns[0]]
-    if axis == "depth" and len(own) > 1:
-        # Beside an MD, a plain "Depth" that is negative is an elevation.
-        own = {column: name for column, name in own.items() if name.axis or not _is_negative(column)} or own
-    return best(own)
+    return best(_without_elevations(own) if len(own) > 1 else own)
+
+
+def _without_elevations(found: dict[Column, DepthName]) -> dict[Column, DepthName]:
+    """Beside an MD, a plain "Depth" that is negative is an elevation."""
+    return {column: name for column, name in found.items() if name.axis or not _is_negative(column)} or found
 
 
 def _is_negative(column: Column) -> bool:

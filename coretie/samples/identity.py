@@ -133,6 +133,10 @@ def _candidates(well: Identity, known: Sequence[Identity]) -> list[int]:
     if numbered:
         # A name that points to one well and a UWI that points to another leave it open.
         return numbered + [place for place in named if not well.has_another_field(known[place])]
+    return _by_name(well, known, named)
+
+
+def _by_name(well: Identity, known: Sequence[Identity], named: list[int]) -> list[int]:
     named = [place for place in named if not well.has_another_number(known[place])]
     in_field = [place for place in named if not well.has_another_field(known[place])]
     # A field that the table does not know at all may be another spelling of one that it does.

@@ -75,10 +75,8 @@ class Roles:
             return Given(lambda: np.nan, True, spec)
         if name in ("tvd", "tvdss"):
             self._check_datums()
-        if name == "kb" and not spec:
-            return self._rig_floor()
-        if name in AXES and not spec and self.dataset.is_surveyed(name):
-            return self._from_survey(name)
+        if name in (*AXES, "kb") and not spec:
+            return self._of_well(name)
         if name == "pc" and not spec and (usual := self.columns.usual(name)):
             # A laboratory's pressures are what is fitted. In a well, a column named pressure is the formation's.
             if self.is_fitted and not self.dataset.is_log:
@@ -86,6 +84,11 @@ class Roles:
             if usual == self.columns.usual("pressure"):
                 return None
         return self._from_column(name, spec)
+
+    def _of_well(self, name: str) -> Given | None:
+        if name == "kb":
+            return self._rig_floor()
+        return self._from_survey(name) if self.dataset.is_surveyed(name) else self._from_column(name, None)
 
     def _from_column(self, name: str, spec: str | None) -> Given | None:
         load: Callable[[], Vector]

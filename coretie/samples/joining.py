@@ -1,5 +1,6 @@
 """Joins the files of one well on depth."""
 
+from collections import ChainMap
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,10 +10,12 @@ from calibrate.prepare.log_tie import nearest_rows
 from coretie.files.naming import squeezed
 from coretie.files.table import Column, Table, base_name, told_apart
 from coretie.samples.columns import Columns
+from coretie.samples.conversion import Reading
 from coretie.samples.identity import Identity, check_title
 from coretie.samples.references import WORDS, axes_of, read_downwards, stated_rig_floor
 from coretie.samples.well import SAME_RIG_FLOOR
 from transforms import units
+from transforms.arrays import Vector
 from transforms.notes import serious
 
 
@@ -20,24 +23,15 @@ def joined(parts: Sequence[Columns], one_well: bool = False) -> Table:
     """The first file's depths, and the others' where it has none. Nearest samples are taken: none is made up."""
     first = parts[0].table
     well = next((part.table.well for part in parts if part.table.well), "")
-    stated = {key: value for part in reversed(parts) for key, value in part.table.stated.items() if value}
+    stated = dict(ChainMap(*(dict(part.table.stated) for part in parts)))
     if not one_well:
         for part in parts:
             check_title(part, Identity.of(well, stated))
     _check_rig_floors(parts)
     axis = _common_axis(parts)
     depths = [read_downwards(part, axis)[0] for part in parts]
-    grid = np.sort(depths[0][np.isfinite(depths[0])])
-    for depth in depths[1:]:
-        grid = np.union1d(grid, depth[np.isfinite(depth) & (nearest_rows(depth, grid) < 0)])
-    if depths[0][0] > depths[0][-1]:
-        grid = grid[::-1]
-    index = parts[0].reading(axis)
-    size = units.factor(index.unit, "length") * (-1 if np.nansum(index.values * depths[0]) < 0 else 1)
-    own = index.column.take(nearest_rows(grid, depths[0], exact=True))
-    values = np.where(np.isnan(own.values), np.round(grid / size, 5), own.values)
-    cells = [cell or f"{value:.12g}" for cell, value in zip(own.text(), values.tolist(), strict=True)]
-    columns = [replace(own, values=values, cells=cells, unit=index.unit, unit_problem=None)]
+    grid, index = _grid(depths), parts[0].reading(axis)
+    columns = [_index_on(grid, index, depths[0])]
     for part, depth in zip(parts, depths, strict=True):
         rows, earlier = nearest_rows(grid, depth), len(columns)
         for column in part.table.columns:
@@ -49,6 +43,22 @@ def joined(parts: Sequence[Columns], one_well: bool = False) -> Table:
     return Table(
         name, first.format, told_apart(columns), lines, well, True, header=header, sources=sources, stated=stated
     )
+
+
+def _grid(depths: Sequence[Vector]) -> Vector:
+    grid = np.sort(depths[0][np.isfinite(depths[0])])
+    for depth in depths[1:]:
+        grid = np.union1d(grid, depth[np.isfinite(depth) & (nearest_rows(depth, grid) < 0)])
+    return grid[::-1] if depths[0][0] > depths[0][-1] else grid
+
+
+def _index_on(grid: Vector, index: Reading, depth: Vector) -> Column:
+    """In the first file's own unit, sign and digits."""
+    size = units.factor(index.unit, "length") * (-1 if np.nansum(index.values * depth) < 0 else 1)
+    own = index.column.take(nearest_rows(grid, depth, exact=True))
+    values = np.where(np.isnan(own.values), np.round(grid / size, 5), own.values)
+    cells = [cell or f"{value:.12g}" for cell, value in zip(own.text(), values.tolist(), strict=True)]
+    return replace(own, values=values, cells=cells, unit=index.unit, unit_problem=None)
 
 
 def _common_axis(parts: Sequence[Columns]) -> str:

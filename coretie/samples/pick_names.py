@@ -98,8 +98,11 @@ def one_pick_a_row(columns: Columns) -> Columns:
     if columns.has("zone") or axes_of(columns) or len(Register(columns).wells) < len(table) - len(table.not_data):
         return columns
     zones = [column for column in table.columns if _is_zone(column)]
-    if not zones:
-        return columns
+    return _melted(columns, zones) if zones else columns
+
+
+def _melted(columns: Columns, zones: list[Column]) -> Columns:
+    table = columns.table
     rows = np.array([row for row in range(len(table)) if row not in table.not_data])
     picks = [_wide_column(columns, column) for column in zones]
     values = np.concatenate([own[rows] for _, _, own in picks])

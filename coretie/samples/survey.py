@@ -95,10 +95,15 @@ def _trajectory(columns: Columns, rows: Vector, is_alone: bool) -> Trajectory:
         path = Trajectory(md, stated[axes[0]], axes[0])
     if path.axis == "tvdss" and md[0] == 0:
         path = replace(path, vertical=path.vertical - path.vertical[0], axis="tvd")
+    return replace(path, kb=_rig_floor(columns, rows, path, stated, is_alone), file=columns.table.name)
+
+
+def _rig_floor(columns: Columns, rows: Vector, path: Trajectory, stated: dict[str, Vector], is_alone: bool) -> float:
+    """A header's holds only for a table of one well."""
     floors = [stated_rig_floor(columns) if is_alone else np.nan, rig_floor_in(columns, rows)]
-    if path.axis == "tvd" and "tvdss" in tied:
+    if path.axis == "tvd" and "tvdss" in stated:
         floors.insert(0, float(path.vertical[0] - stated["tvdss"][0]))
-    return replace(path, kb=next(filter(np.isfinite, floors), np.nan), file=columns.table.name)
+    return next(filter(np.isfinite, floors), np.nan)
 
 
 def _stations(columns: Columns, rows: Vector, roles: tuple[str, ...]) -> dict[str, Vector]:

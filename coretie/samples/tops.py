@@ -27,7 +27,7 @@ class Tops:
         self.columns = columns = one_pick_a_row(columns)
         self.register = Register(columns, is_shared)
         self.axes = [axis for axis in AXES if axis in columns.named] or axes_of(columns) or ["depth"]
-        self.bases, self.thickness = self._ends()
+        self.bases = self._base_columns()
         has_base = np.zeros(len(columns.table), dtype=bool)
         for own in self.bases.values():
             has_base |= np.isfinite(own.values)
@@ -35,24 +35,28 @@ class Tops:
         self.levels, self.is_marker = pick_levels(columns), markers_only(columns)
         self._rows, self._depths = cache(self.register.rows_of), cache(self._read)
 
-    def _ends(self) -> tuple[dict[str, Column], Column | None]:
-        """The columns of bases by their reference, and else the column of thicknesses."""
+    def _base_columns(self) -> dict[str, Column]:
+        """By their reference. One that states none has that of the tops."""
         columns, found = self.columns, depths_of(self.columns.table)
         if "base" in columns.named:
             base, unit = columns.find("base")
             name = depth_name(base, True, unit)
-            return {(name and name.axis) or self.axes[0]: base}, None
+            return {(name and name.axis) or self.axes[0]: base}
         bases: dict[str, Column] = {}
+        own = {key: name for key, name in found.items() if name.place == "base"}
         for axis in AXES:
-            own = {key: name for key, name in found.items() if name.place == "base"}
             tied = best({key: name for key, name in own.items() if (name.axis or self.axes[0]) == axis})
             if len(tied) > 1:
                 text = f"base could be any of {listing(own.name for own in tied)}. Choose, as in "
                 raise columns.error(text, column("tops.base", tied[0].name), code="role-ambiguous", role="tops.base")
             if tied:
                 bases[axis] = tied[0]
-        thicknesses = best({key: name for key, name in found.items() if name.place == "thickness"})
-        return bases, thicknesses[0] if thicknesses and not bases else None
+        return bases
+
+    @cached_property
+    def thickness(self) -> Column | None:
+        found = depths_of(self.columns.table)
+        return next(iter(best({key: name for key, name in found.items() if name.place == "thickness"})), None)
 
     @cached_property
     def zones(self) -> list[str]:
@@ -98,6 +102,9 @@ class Tops:
             columns.note(warning("no-picks", text, well=label))
             return []
         axis = self._axis(well, rows, log_axes)
+        if axis == "depth" and log_axes and not any(well.converts(own, axis) for own in log_axes):
+            text = f"it is in measured depth and the data in {WORDS[log_axes[0]]}. Give "
+            raise columns.error(text, well.lacking(log_axes[0], axis), code="references-differ")
         rows = self._usable(rows, axis)
         tops, bases = self._depths(axis)[rows], self._bases(well, rows, axis)
         for row in rows[bases < tops]:

@@ -294,3 +294,9 @@ def test_a_plain_depth_that_the_user_calls_vertical():
 def test_a_log_whose_tvd_is_not_the_surveys():
     data = pd.DataFrame({"MD (m)": MD, "TVD (m)": 510 + MD / 2})
     assert "tvd-differs-from-survey" in codes(placed(data, "tvd", survey=SLANT)[1])
+
+
+def test_a_vertical_log_that_cannot_be_given_measured_depths():
+    data = pd.DataFrame({"TVD (m)": [1999.0, 2000, 2001], "phi": 0.2, "sw": 0.3})
+    assert refusal(data, well="Alder-1", tops=WELLS / "tops.csv") == "references-differ"
+    assert coretie.apply(Source(data, survey=SLANT), settings=KB).to_dict()["summary"][0]["gross"] == pytest.approx(3)
