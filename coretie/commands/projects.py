@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from coretie.commands import arguments
 from coretie.commands.output import emit, say
 from coretie.present.blocks import Text, Warnings
-from transforms.errors import counted
+from transforms.errors import counted, listing
 from transforms.notes import SERIOUS, warning
 
 if TYPE_CHECKING:
@@ -40,9 +40,12 @@ def run(args: Namespace) -> int:
 def init(args: Namespace) -> None:
     from coretie.project.drafting import write_draft
 
-    path, to_do = write_draft(Path(args.folder), [Path(text) for text in arguments.files(args.files)])
-    emit(
-        args,
-        lambda: {"project": str(path), "to_do": to_do},
-        [Text(str(path)), Warnings([warning("to-do", f"to do: {text}") for text in to_do])],
-    )
+    drafted = write_draft(Path(args.folder), [Path(text) for text in arguments.files(args.files)])
+    for file in drafted.files:
+        what = f"not used ({file['cause']})" if file["what"] == "other" else file["what"]
+        of = f" of {listing(file['wells'])}" if file["wells"] else ""
+        kinds = f", for {listing(file['kinds'])}" if file["kinds"] else ""
+        say(f"{file['file']}: {what}{of}{kinds}")
+    notes = [warning("to-do", f"to do: {text}") for text in drafted.to_do]
+    result = {"project": str(drafted.path), "to_do": drafted.to_do, "files": drafted.files}
+    emit(args, lambda: result, [Text(str(drafted.path)), Warnings(notes)])

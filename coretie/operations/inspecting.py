@@ -8,11 +8,12 @@ from coretie.files.naming import usual_role
 from coretie.files.table import Column, base_name
 from coretie.samples.columns import Columns
 from coretie.samples.dataset import Dataset
+from coretie.samples.depth_columns import DEPTH_ROLES
 from coretie.samples.source import ColumnNames, Data, SettingValues, as_source
 from transforms.arrays import distinct, plain
 from transforms.errors import InputError
 from transforms.notes import listed, texts_of, warning
-from transforms.roles import role
+from transforms.roles import ROLES, role
 
 
 def inspect(data: Data, *, columns: ColumnNames | None = None, settings: SettingValues | None = None) -> dict[str, Any]:
@@ -48,7 +49,12 @@ def inspect(data: Data, *, columns: ColumnNames | None = None, settings: Setting
 
 def _roles(columns: Columns) -> dict[str, str]:
     """What would stop a role from being read is noted."""
-    usual = filter(None, (usual_role(base_name(column)) for column in columns.table.columns))
+    claimed = {name: columns.usual(name) for name in ROLES}
+    usual = []
+    for column in columns.table.columns:
+        # Of the roles that one column could play, the one whose name it bears most plainly.
+        own = [name for name in claimed if column in claimed[name]]
+        usual += [name for name in own if name == usual_role(base_name(column)) or name in DEPTH_ROLES] or own[:1]
     roles = {}
     for name in filter(columns.has, dict.fromkeys(["depth", *columns.named, *usual])):
         try:

@@ -35,6 +35,8 @@ def shown(transform: Transform, axis: Axis) -> ShownAxis:
     if entry.dimension == "any":
         return ShownAxis(axis, f"{origin.get('column', axis.name)} ({own or '-'})", 1.0)
     unit = origin.get("unit") or own
+    if units.is_conductivity(unit):
+        unit = own
     scale = units.factor(own, entry.dimension) / units.factor(unit, entry.dimension)
     label = entry.label
     source = origin.get("computed") or origin.get("column", "")

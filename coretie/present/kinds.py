@@ -7,6 +7,7 @@ from coretie.present.blocks import Block, Grid, Heading, facts
 from transforms.arrays import plain
 from transforms.kinds import KINDS
 from transforms.kinds.model import Kind
+from transforms.mnemonics import MNEMONICS
 from transforms.roles import ROLES, role
 
 
@@ -81,7 +82,7 @@ def role_blocks() -> Iterator[Block]:
             entry.unit,
             entry.label + (f": {', '.join(entry.choices)}" if entry.choices else ""),
             _default(entry.default),
-            ", ".join(entry.usual.replace("|", "").split()),
+            ", ".join(f"{entry.usual} {MNEMONICS.get(entry.name, '')}".replace("|", "").split()),
         )
         for entry in ROLES.values()
     ]

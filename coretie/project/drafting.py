@@ -4,10 +4,12 @@ import json
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from coretie.files.whole import write_whole
-from coretie.project.recognising import LAB_KINDS, Found, look_at, wells_of
+from coretie.project.recognising import LAB_KINDS, Found, look_at_sheets, wells_of
 from coretie.project.schema import PROJECT_FORMAT
 from transforms.errors import InputError
 
@@ -31,27 +33,38 @@ _SETTINGS: dict[str, tuple[object, str]] = {
 }
 
 
-def write_draft(folder: Path, given: Sequence[Path]) -> tuple[Path, list[str]]:
+@dataclass(frozen=True)
+class Drafted:
+    path: Path
+    to_do: list[str]
+    files: list[dict[str, Any]]  # what was made of each
+
+
+class _ToDo(str):
+    """A line of the draft that waits for the user."""
+
+    what: str
+
+
+def write_draft(folder: Path, given: Sequence[Path]) -> Drafted:
     if (path := folder / "project.toml").exists():
         raise InputError(f"{path} exists already, and is left as it is. Choose another folder", code="would-overwrite")
     for entry in given:
         if not entry.exists():
             raise InputError(f"{entry}: there is no such file or folder", code="no-file", given=str(entry))
     paths = [file for entry in given for file in (sorted(entry.rglob("*")) if entry.is_dir() else [entry])]
-    files = [look_at(file) for file in dict.fromkeys(paths) if file.is_file() and not file.name.startswith((".", "~$"))]
+    paths = [file for file in dict.fromkeys(paths) if file.is_file() and not file.name.startswith((".", "~$"))]
+    files = [found for file in paths for found in look_at_sheets(file)]
     if not any(found.what != "other" for found in files):
         raise InputError(
             "none of these files is logs, core or a lab table: " + "; ".join(found.cause for found in files[:5]),
             code="no-data",
         )
-    lines = list(_Draft(folder, files).lines())
+    draft = _Draft(folder, files)
+    lines = list(draft.lines())
     write_whole(path, "\n".join([*lines, ""]).encode("utf-8"))
-    to_do = [
-        f"line {number}: {line.partition(f'# {TODO}: ')[2]}"
-        for number, line in enumerate(lines, 1)
-        if f"# {TODO}: " in line
-    ]
-    return path, to_do
+    to_do = [f"line {number}: {line.what}" for number, line in enumerate(lines, 1) if isinstance(line, _ToDo)]
+    return Drafted(path, to_do, [draft.told(found) for found in files])
 
 
 def _value(value: object) -> str:
@@ -64,7 +77,10 @@ def _one_line(text: str) -> str:
 
 
 def _to_do(key: str, example: object, why: str) -> str:
-    return f"# {key} = {_value(example)}  # {TODO}: {key}, {_one_line(why)}"
+    what = f"{key}, {_one_line(why)}"
+    line = _ToDo(f"# {key} = {_value(example)}  # {TODO}: {what}")
+    line.what = what
+    return line
 
 
 class _Draft:
@@ -82,19 +98,20 @@ class _Draft:
             return found.path.resolve().as_posix()
 
     def _entry(self, found: Found) -> str:
+        if found.sheet:
+            return f"{{ file = {_value(self._path(found))}, sheet = {_value(found.sheet)} }}"
         return _value(self._path(found))
+
+    def told(self, found: Found) -> dict[str, Any]:
+        wells = [name for name, files in self.wells.items() if found in files]
+        return {"file": found.name, "what": found.what, "wells": wells, "kinds": found.kinds, "cause": found.cause}
 
     def lines(self) -> Iterator[str]:
         yield "# Drafted by coretie init. Fill in the lines marked to do, remove their leading #, then: coretie run"
         yield f"format_version = {PROJECT_FORMAT}"
         yield f"title = {_value(self.folder.resolve().name)}"
-        for what in ("tops", "survey"):
-            for place, found in enumerate(found for found in self._of(what) if not self._is_of_one_well(found)):
-                yield (
-                    f"{what} = {self._entry(found)}"
-                    if not place
-                    else _to_do(what, self._path(found), "a second such table; choose one")
-                )
+        yield from self._of_the_field("tops")
+        yield from self._of_the_field("survey")
         yield from self._settings()
         for name, files in self.wells.items():
             yield from self._well(name, files)
@@ -124,6 +141,17 @@ class _Draft:
             _one_line(f"#   {found.cause or f'{found.path.name}: it names no well that has logs'}") for found in unused
         )
 
+    def _of_the_field(self, what: str) -> Iterator[str]:
+        is_taken = False
+        for found in (found for found in self._of(what) if not self._is_of_one_well(found)):
+            if not found.wells and len(self.wells) > 1:
+                yield f"# {what} = {self._entry(found)}  # it names no well; put this line under the one that it is of"
+            elif is_taken:
+                yield _to_do(what, self._path(found), "a second such table; choose one")
+            else:
+                yield f"{what} = {self._entry(found)}"
+                is_taken = True
+
     def _is_of_one_well(self, found: Found) -> bool:
         return any(found in files for files in self.wells.values())
 
@@ -140,7 +168,8 @@ class _Draft:
         ]
         for name, (example, why) in _SETTINGS.items():
             made = {"gr": "vsh", "rho": "phi"}.get(name.partition("_")[0], name)
-            if name not in fitted and any(roles and not roles & {name, made} for roles in logs):
+            is_of_use = [roles for roles in logs if name not in ("rw", "m", "n") or "rt" in roles]
+            if name not in fitted and any(roles and not roles & {name, made} for roles in is_of_use):
                 yield _to_do(name, example, why)
 
     def _well(self, name: str, files: list[Found]) -> Iterator[str]:
@@ -155,24 +184,26 @@ class _Draft:
                 yield f"{what} = {self._entry(found)}"
         if logs:
             yield from self._ties(logs[0], "columns.")
-            yield from self._depths(name, logs)
+            yield from self._depths(name, logs, files)
         yield from self._core(name, [found for found in files if found.what == "core"], logs)
 
-    def _depths(self, name: str, logs: list[Found]) -> Iterator[str]:
-        roles = {role for found in logs for role in found.roles}
+    def _depths(self, name: str, logs: list[Found], files: list[Found]) -> Iterator[str]:
+        roles = logs[0].roles
         if "tvdss" in roles:
             return
-        if "tvd" not in roles and not any(name in found.wells_named(self.wells) for found in self._of("survey")):
+        shared = [found for found in (*self._of("tops"), *self._of("survey")) if name in found.wells_named(self.wells)]
+        placing = [logs[0], *shared, *(found for found in files if found.what in ("tops", "survey"))]
+        if "tvd" not in roles and not any(found.what == "survey" for found in placing):
             yield _to_do("settings.vertical", True, f"if {name} is vertical; otherwise give its survey")
-        why = f"rig floor of {name} above sea level"
-        if stated := next((found.kb for found in logs if found.kb), ""):
-            why += " (this is the header's; check it)"
-        yield _to_do("settings.kb", stated or "0m", why)
+        if not any(found.has_rig_floor for found in placing):
+            yield _to_do("settings.kb", "0m", f"rig floor of {name} above sea level")
 
     def _core(self, name: str, cores: list[Found], logs: list[Found]) -> Iterator[str]:
         if not cores:
             return
-        yield from (f"[[wells.{_value(name)}.core]]", f"file = {self._entry(cores[0])}")
+        yield from (f"[[wells.{_value(name)}.core]]", f"file = {_value(self._path(cores[0]))}")
+        if cores[0].sheet:
+            yield f"sheet = {_value(cores[0].sheet)}"
         yield from self._ties(cores[0], "columns.")
         if logs and "rhob" in logs[0].roles:
             why = "shifts each core run to log depth, where the evidence is strong"

@@ -1,17 +1,17 @@
 """Tells what each of a user's files is, and which well it belongs to."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from coretie.files.las_header import Header
+import numpy as np
+
+from coretie.files.reading import read_table
 from coretie.project.wording import as_project_key
 from coretie.samples.columns import Columns
 from coretie.samples.dataset import Dataset
 from coretie.samples.source import Source
 from coretie.samples.well_names import well_key
-from transforms import units
 from transforms.arrays import distinct
 from transforms.errors import InputError
 from transforms.kinds import find_kind
@@ -30,6 +30,7 @@ LAB_KINDS = {
     "swirr-perm": ["swirr k"],
     "land": ["soi sor"],
 }
+_TOOL_READINGS = {"gr", "rt", "rhob", "nphi", "dt", "hole"}
 _ASKED_FOR = ("phi", "k", "rt", "gr", "rhob", "nphi", "vsh", "pc", "sw", "ff", "ri", "soi", "sor", "pe")
 
 
@@ -43,7 +44,12 @@ class Found:
     kinds: list[str] = field(default_factory=list)
     unitless: set[str] = field(default_factory=set)
     open_columns: dict[str, tuple[str, str]] = field(default_factory=dict)  # an example, and what the user must settle
-    kb: str = ""
+    has_rig_floor: bool = False
+    sheet: str | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.name}, sheet {self.sheet}" if self.sheet else self.path.name
 
     def wells_named(self, known: Collection[str]) -> list[str]:
         """By the names in it, or else by the longest well's name that is in its file's name."""
@@ -54,27 +60,49 @@ class Found:
         return sorted(inside, key=lambda name: -len(well_key(name)))[:1]
 
 
-def look_at(path: Path) -> Found:
+def look_at_sheets(path: Path) -> list[Found]:
+    """Each sheet of a workbook by itself."""
     try:
-        dataset = Dataset(Source(path))
-        columns = dataset.columns
-        found = Found(path, "other", f"{path.name}: its columns fit no kind", distinct(dataset.well_labels))
-        found.roles = {name: usual[0].name for name in ROLES if (usual := columns.usual(name))}
-        is_log = dataset.is_log
+        read_table(path)
     except InputError as error:
-        return Found(path, "other", error.note.worded(as_project_key))
+        if error.note.code == "several-sheets":
+            return [look_at(path, sheet) for sheet in error.note.facts["sheets"]]
+    return [look_at(path)]
+
+
+def look_at(path: Path, sheet: str | None = None) -> Found:
+    try:
+        dataset = Dataset(Source(path, sheet=sheet))
+        columns = dataset.columns
+        found = Found(
+            path, "other", f"{path.name}: its columns fit no kind", distinct(dataset.well_labels), sheet=sheet
+        )
+        found.roles = {name: usual[0].name for name in ROLES if (usual := columns.usual(name))}
+        is_log = dataset.is_log or _is_log_in_any_unit(dataset, found.roles.keys())
+    except InputError as error:
+        return Found(path, "other", error.note.worded(as_project_key), sheet=sheet)
     _tell_what_it_is(found, is_log, dataset.table.indexed)
     if found.what != "other":
         found.cause = ""
         _note_open_columns(found, dataset.columns)
-        found.kb = _rig_floor(dataset.table.header)
+        found.has_rig_floor = "kb" in dataset.table.stated or {"tvd", "tvdss"} <= found.roles.keys()
     return found
+
+
+def _is_log_in_any_unit(dataset: Dataset, roles: Collection[str]) -> bool:
+    """Evenly spaced rows with several of the curves that a tool reads and a laboratory does not."""
+    if "depth" not in roles or "sample" in roles or len(_TOOL_READINGS & set(roles)) < 2:
+        return False
+    steps = np.diff(dataset.columns.usual("depth")[0].values)
+    steps = steps[np.isfinite(steps)]
+    return bool(len(steps) >= 10 and np.mean(np.isclose(steps, np.median(steps), rtol=0.05)) > 0.9)
 
 
 def _tell_what_it_is(found: Found, is_log: bool, is_indexed: bool) -> None:
     has, path = found.roles.keys(), found.path
     kinds = [kind for kind, sets in LAB_KINDS.items() if any(set(needed.split()) <= has for needed in sets)]
-    if {"inc", "azi", "depth"} <= has and not is_indexed:
+    is_path = has <= {"well", "depth", "tvd", "tvdss"} and "depth" in has and bool({"tvd", "tvdss"} & has)
+    if is_path or ({"inc", "azi", "depth"} <= has and not is_indexed and not _TOOL_READINGS & has):
         found.what = "survey"
     elif is_log or ({"depth", "gr"} <= has and "k" not in has):
         found.what = "logs"
@@ -109,19 +137,10 @@ def _note_open(found: Found, name: str, error: Note) -> None:
     found.open_columns[name] = (example, error.worded(as_project_key))
 
 
-def _rig_floor(header: Header | None) -> str:
-    for name in ("EKB", "EDF", "KB", "APD"):
-        item = header.find("PW", name) if header else None
-        is_length = item and re.fullmatch(r"\d+\.?\d*", item.value) and units.find_factor(item.unit, "length")
-        if item and is_length and float(item.value):
-            return f"{float(item.value):g}{item.unit.lower()}"
-    return ""
-
-
 def wells_of(files: list[Found]) -> dict[str, list[Found]]:
     """Each well that has logs or core, with the files that are of it alone; the fullest logs come first."""
     names: dict[tuple[str, ...], str] = {}
-    for found in sorted(files, key=lambda found: found.what != "logs"):
+    for found in sorted(files, key=lambda found: (found.what != "logs", not found.wells)):
         if found.what == "logs" and not found.wells and not found.wells_named(names.values()):
             found.wells = [found.path.stem]
         if found.what in ("logs", "core") and len(found.wells) == 1:

@@ -65,9 +65,13 @@ def named(plan: Plan, name: str) -> Vector:
     return _in_standard_unit(plan, name)
 
 
+def _is_converted(unit: str, name: str) -> bool:
+    return units.is_conductivity(unit) or units.factor(unit, role(name).dimension) != 1
+
+
 def _as_in_the_file(plan: Plan, name: str) -> Vector:
     own = plan.roles.own_units(name)
-    is_converted = own.role and units.factor(own.unit, role(own.role).dimension) != 1
+    is_converted = own.role and _is_converted(own.unit, own.role)
     if is_converted or (name in ROLES and role(name).dimension == "length"):
         text = f"in conditions {name} is the column as the file has it, in {own.unit or 'its own unit'}"
         plan.notes.add(assumption("condition-unit", text, column=name, unit=own.unit))
@@ -77,7 +81,7 @@ def _as_in_the_file(plan: Plan, name: str) -> Vector:
 def _in_standard_unit(plan: Plan, name: str) -> Vector:
     values = _computed(plan, name)
     unit = plan.roles.origins.get(name, {}).get("unit")
-    if unit and role(name).dimension in units.DIMENSIONS and units.factor(unit, role(name).dimension) != 1:
+    if unit and role(name).dimension in units.DIMENSIONS and _is_converted(unit, name):
         text = f"in conditions {name} is in {role(name).unit}, though its column is in {unit}"
         plan.notes.add(warning("condition-unit", text, role=name, unit=role(name).unit))
     return values
