@@ -13,8 +13,8 @@ from coretie.batch.curves import Curves
 from coretie.batch.extents import Extents
 from coretie.batch.zones import WHOLE_WELL
 from coretie.samples.dataset import Dataset
+from coretie.samples.identity import best_match
 from coretie.samples.source import as_list, companion
-from coretie.samples.well_names import well_key
 from transforms import units
 from transforms.arrays import Vector
 from transforms.chain.evaluation import Segment
@@ -36,29 +36,37 @@ class Measured:
     tests: list[tuple[float, float, float]]  # top, base and permeability
 
 
-def _companions(dataset: Dataset, prefix: str, well: str) -> Iterator[tuple[Dataset, Vector]]:
-    """The tables that hold this well, and its rows in them."""
+def _companions(dataset: Dataset, prefix: str, well: str) -> Iterator[tuple[Dataset, str]]:
+    """The tables that hold this well, and its name in them."""
     for data in as_list(getattr(dataset.source, prefix)):
         source = companion(dataset.source, prefix, data)
         if source.match and source.logs is None:
             source = replace(source, logs=replace(dataset.source, data=dataset.table, keep=(), core=None, tests=None))
         other = Dataset(source, Notes(), f"{prefix}.")
-        mine = [name for name in other.wells if not name or not well or well_key(name) == well_key(well)]
-        if len(mine) == 1:
-            yield other, other.wells[mine[0]]
+        names, identity = list(other.wells), dataset.identity(well)
+        known = [other.identity(name) for name in names]
+        is_unnamed = len(known) == 1 and not identity.can_be_told_from(known[0])
+        if (place := 0 if is_unnamed else best_match(identity, known, other.table.name, Notes())) is not None:
+            yield other, names[place]
             dataset.sources += other.table.sources
         else:
             text = f"{other.table.name} has nothing of the well '{well}'"
             dataset.notes.add(warning("another-well", text, file=other.table.name, well=well))
 
 
+def _index(dataset: Dataset) -> tuple[str, Vector]:
+    """Without any, the error says what its depth lacks."""
+    return dataset.index or ("depth", dataset.depth)
+
+
 def measured_in(dataset: Dataset, well: str) -> Measured:
     core: Points = {}
-    for plugs, rows in _companions(dataset, "core", well):
+    for plugs, own in _companions(dataset, "core", well):
         if not plugs.source.shifts and not plugs.source.match:
             text = f"{plugs.table.name}: its plugs are compared at their own depths, unshifted"
             dataset.notes.add(warning("core-unshifted", text, file=plugs.table.name))
-        columns, depth = plugs.columns.own_only(), plugs.depth[rows]
+        columns, rows = plugs.columns.own_only(), plugs.wells[own]
+        depth = plugs.placed_on(dataset, own, _index(dataset)[0])
         for name in filter(columns.has, ("phi", "k", "sw", "so")):
             try:
                 found = (depth, columns.numbers(name)[rows])
@@ -70,7 +78,8 @@ def measured_in(dataset: Dataset, well: str) -> Measured:
     if (oil := core.pop("so", None)) and np.isfinite(bo := dataset.settings.value("bo")):
         core["sor"] = (oil[0], rathmell_residual(oil[1], bo))
     tests = []
-    for table, rows in _companions(dataset, "tests", well):
+    for table, own in _companions(dataset, "tests", well):
+        rows = table.wells[own]
         tests += np.column_stack([table.depth, table.columns.numbers("base"), table.columns.numbers("k")])[
             rows
         ].tolist()
@@ -112,7 +121,7 @@ def _against_core(curves: Curves, well: str, zone: Vector, name: str, measured: 
         return {}
     rows, (depth, core) = curves.dataset.wells[well], measured.core[target]
     in_zone = np.where(np.isin(rows, zone), curves.values[name][rows], np.nan)
-    return {"core": target_error(target, log_at(depth, curves.dataset.depth[rows], in_zone), core)}
+    return {"core": target_error(target, log_at(depth, _index(curves.dataset)[1][rows], in_zone), core)}
 
 
 def _against_curves(curves: Curves, segments: list[Segment], name: str, logs: dict[str, Vector]) -> dict[str, Vector]:

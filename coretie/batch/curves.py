@@ -95,12 +95,12 @@ class Curves:
             raise self.nothing_computed()
         self.notes.add(warning("no-new-curves", "no new curve can be computed; the summary is of the file's own"))
 
-    def nothing_computed(self) -> InputError:
+    def nothing_computed(self, what: str = "no curve") -> InputError:
         asked_for = [name for use in self.options.uses for name in use.transform.gives]
         roles = {name: CURVES[name].role for name in self.lacking if name in CURVES}
         in_file = {name for name, role in roles.items() if role and self.plan.roles.given(role)} - set(asked_for)
         lacking = {name: missing for name, missing in self.lacking.items() if name not in in_file}
-        return self.dataset.columns.error(nothing_computed(lacking, asked_for))
+        return self.dataset.columns.error(nothing_computed(what, lacking, asked_for))
 
     def _plan_curve(self, name: str, chains: Mapping[str, Chain]) -> None:
         lacking: dict[str, Missing] = {}

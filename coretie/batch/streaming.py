@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from coretie.batch.curves import Curves
+from coretie.batch.doubts import note_doubts
 from coretie.batch.options import ApplyOptions
 from coretie.batch.result import FileResult
 from coretie.batch.zones import Carried, run_zones
@@ -40,7 +41,9 @@ def stream(
     table, count = parts.overview()
     dataset = Dataset(replace(source, data=table))
     overview = Curves(Plan(dataset, options.uses, options.choose), options)
-    order = [(zone.well, zone.zone, zone.curve) for zone in run_zones(overview)]
+    sampled = run_zones(overview)
+    order = [(zone.well, zone.zone, zone.curve) for zone in sampled]
+    note_doubts(overview, sampled)
     overview.note_unused_settings()
     model, names = overview.table()
     overview.tally.clear()

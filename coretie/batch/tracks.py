@@ -12,6 +12,7 @@ from transforms.errors import InputError
 from transforms.volumetrics.zoning import narrowest, zones_of
 
 _LOGS = ("gr", "rt", "rhob", "rxo", "nphi", "nmr", "phi", "vsh", "k", "sw")
+_LABELS = {"depth": "Measured depth", "tvd": "TVD", "tvdss": "TVDSS"}
 MARGIN = 0.06  # of the computed interval, shown above and below it
 
 
@@ -25,17 +26,19 @@ class Tracks:
     zones: Vector
     logs: dict[str, tuple[str, Vector]]  # by role: the file's name for it, and its values
     curves: dict[str, Vector]
-    contacts: list[tuple[str, float]]  # a name and a measured depth
+    contacts: list[tuple[str, float]]  # a name and a depth
     measured: Measured
+    depth_label: str = "Measured depth"
 
 
 def tracks_of(curves: Curves, well: str, measured: Measured) -> Tracks | None:
-    dataset, depth = curves.dataset, curves.dataset.depth_if_known
-    if depth is None:
+    dataset = curves.dataset
+    if dataset.index is None:
         return None
-    rows = dataset.wells[well]
+    (axis, depth), rows = dataset.index, dataset.wells[well]
     known = [np.isfinite(curves.values[name]) for name, unit in curves.units.items() if unit != "m"]
-    computed = depth[rows][np.any(known, axis=0)[rows] & np.isfinite(depth[rows])] if known else depth[rows]
+    is_shown = np.any(known, axis=0) if known else curves.plan.is_computed
+    computed = depth[rows][is_shown[rows] & np.isfinite(depth[rows])]
     if len(computed) < 2 or not np.ptp(computed) > 0:
         return None
     margin = MARGIN * np.ptp(computed)
@@ -55,8 +58,9 @@ def tracks_of(curves: Curves, well: str, measured: Measured) -> Tracks | None:
         _zones_shown(curves, rows),
         logs,
         values,
-        _contacts(curves, rows),
+        _contacts(curves, rows, depth[rows]),
         measured,
+        _LABELS[axis],
     )
 
 
@@ -69,8 +73,8 @@ def _zones_shown(curves: Curves, rows: Vector) -> Vector:
     return relabelled(pieces, shown)
 
 
-def _contacts(curves: Curves, rows: Vector) -> list[tuple[str, float]]:
-    found, depth = [], curves.dataset.depth[rows]
+def _contacts(curves: Curves, rows: Vector, depth: Vector) -> list[tuple[str, float]]:
+    found = []
     for name in CONTACTS:
         try:
             level, tvdss = curves.plan.optional(name), curves.plan.optional("tvdss")

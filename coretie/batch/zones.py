@@ -154,6 +154,8 @@ class _Summary:
         curves, unit = self.curves, self.dataset.depth_unit
         if not curves.units and not results:
             raise curves.nothing_computed()
+        if set(curves.units) == {"TVDSS_CALC"} and not results and curves.options.wants_all:
+            self.notes.add(warning("only-depths", curves.nothing_computed("no curve but TVDSS")))
         if curves.options.realizations:
             note_what_the_bands_hold(curves, self.steps)
         if not self.extents or self.dataset.table.is_partial:

@@ -25,7 +25,8 @@ class Column:
     description: str = ""
     heading: str = ""  # the header cell as written, unit and all
     reference: str = ""  # of a depth, where the format itself states it: md, tvd or tvdss
-    limits: Vector | None = None  # the detection limit, for cells such as "<0.01"
+    limits: Vector | None = None  # the limit, for cells such as "<0.01" and ">5000"
+    above: Vector | None = None  # True where the value lies above its limit, not below
     notes: tuple[Note, ...] = ()
     problem: Note | None = None  # why its numbers cannot be used as they stand
     unit_problem: Note | None = None  # the same for its unit
@@ -83,6 +84,7 @@ class Table:
     sources: Sequence[dict[str, str]] = ()  # file names and checksums
     as_stored: Mapping[Column, Any] = field(default_factory=dict)  # Parquet's own arrays, to be written back
     stated: Mapping[str, str] = field(default_factory=dict)  # of its well: uwi, api, field, and kb with its unit
+    remarks: Mapping[int, str] = field(default_factory=dict)  # by row, the footnotes that its cells point to
     is_partial: bool = False  # some rows of a file that is too large to be read whole
     part: int = 0
 

@@ -147,7 +147,7 @@ def _figure(well: Tracks, tracks: Sequence[Track], height: float = 9.5) -> Figur
         1, len(tracks) + 1, sharey=True, width_ratios=[0.25] + [1] * len(tracks), squeeze=False
     )[0]
     depth = well.depth / size
-    zones.set(ylim=(depth[-1], depth[0]), ylabel=f"Measured depth ({well.depth_unit})", xticks=[])
+    zones.set(ylim=(depth[-1], depth[0]), ylabel=f"{well.depth_label} ({well.depth_unit})", xticks=[])
     zones.grid(visible=False)
     for axes, track in zip(panels, tracks, strict=True):
         _track(axes, track, depth, size)

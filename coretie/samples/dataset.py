@@ -168,6 +168,16 @@ class Dataset:
         return None if is_short else depth
 
     @cached_property
+    def index(self) -> tuple[str, Vector] | None:
+        """The reference in which it is plotted and tied to core, and its rows in that: measured depth, if it can."""
+        if self.depth_if_known is not None:
+            return "depth", self.depth_if_known
+        try:
+            return (self.axes[0], self.own_position(self.axes[0])) if self.axes else None
+        except InputError:
+            return None
+
+    @cached_property
     def depth_unit(self) -> str:
         """The unit in which depths are shown."""
         for name in ("depth", "tvdss", "tvd", "height"):
@@ -292,10 +302,11 @@ class Dataset:
         for well, logs in self.logs.items():
             if (values := read(logs)) is not None:
                 axis = (logs.axes or AXES)[0]
-                sampled[self.wells[well]] = log_at(self._placed_on(logs, well, axis), logs.own_position(axis), values)
+                sampled[self.wells[well]] = log_at(self.placed_on(logs, well, axis), logs.own_position(axis), values)
         return sampled
 
-    def _placed_on(self, logs: "Dataset", well: str, axis: str) -> Vector:
+    def placed_on(self, logs: "Dataset", well: str, axis: str) -> Vector:
+        """One well's rows in a reference of its logs."""
         rows, axes = self.wells[well], self.axes or ["depth"]
         if axis in axes:
             return self.own_position(axis)[rows]

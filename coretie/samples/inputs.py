@@ -197,7 +197,11 @@ def _own_units(dataset: Dataset, spec: str) -> OwnUnits:
     ):
         try:
             reading = columns.reading(name, spec)
-            return OwnUnits(column.name, np.where(reading.impossible, np.nan, column.values), reading.unit, name)
+            values = np.where(reading.impossible, np.nan, column.values)
+            if role(name).dimension == "fraction":  # clipped, as the role's are
+                size = units.factor(reading.unit, "fraction")
+                values = np.clip(values, role(name).low / size, role(name).high / size)
+            return OwnUnits(column.name, values, reading.unit, name)
         except InputError:
             pass  # the name is a coincidence, or the unit unclear; a regression needs neither
     in_name = (unit_in_name(column.name, dimension)[1] for dimension in ("pressure", "fraction"))

@@ -168,6 +168,7 @@ def tracks_view(well: Tracks, top: float | None, base: float | None) -> dict[str
     return {
         "well": well.well,
         "depth_unit": well.depth_unit,
+        "depth_label": well.depth_label,
         "depth": thinned(depth),
         "extent": [float(depth[0]), float(depth[-1])],
         "zones": plain([(well.zones[row], depth[row]) for row in tops]),

@@ -50,7 +50,7 @@ def test_northern_lights(cli, data):
     assert not ran.transforms  # its table of logs is no core
     gross = ran.applied.summary.set_index("zone").gross
     picks = pd.read_csv(next(folder.glob("*picks*")), encoding="latin-1").dropna()
-    thickness = dict(zip(picks.iloc[:, 0], np.diff(picks.iloc[:, 1]), strict=False))
+    thickness = dict(zip(picks.iloc[:, 0], np.diff(picks.iloc[:, 2]), strict=False))
     for zone in ("Drake 1", "Cook 2", "Cook 1", "Burton", "Johansen Fm. 4", "Johansen Fm. 1", "Amundsen"):
         assert gross[zone] == approx(thickness[zone], abs=0.2)
     logs = pd.read_csv(next(folder.glob("Eos*")), encoding="latin-1").query("2702 <= DEPTH < 2741")
@@ -109,3 +109,11 @@ def test_a_wells_volumes_do_not_depend_on_how_its_depths_are_told(log, picks, pa
         pores = 0.25 * PHI * (1 - SW) * ((top <= MD) & (base > MD)) * 1e6
         assert found.oil[zone] * barrel == approx(pores[MD > 3012].sum() / 1.25)
         assert found.gas[zone] * cubic_foot == approx(pores[MD < 3012].sum() / 0.005)
+
+
+def test_a_log_and_core_in_tvdss_alone_are_compared_and_plotted(cli, write):
+    write("log.csv", "Depth (m TVDSS),phi (v/v)\n" + "".join(f"{2000 + row / 4},0.2\n" for row in range(9)))
+    write("core.csv", "TVDSS (m),k (mD)\n2000.5,10\n2001.5,10\n")
+    coretie.define("perm-porosity", {"a": 0, "b": 10}, name="k")
+    (check,) = cli.json("apply log.csv --use k --core core.csv --out out --report r.html")["checks"]
+    assert (check["n"], check["bias"]) == (2, approx(1)) and "<img" in Path("r.html").read_text(encoding="utf-8")

@@ -78,7 +78,7 @@ def _in_a_row(needs: Iterable[Need]) -> list[Part]:
     return parts
 
 
-def nothing_computed(lacking: Mapping[str, Missing], asked_for: Iterable[str]) -> InputError:
+def nothing_computed(what: str, lacking: Mapping[str, Missing], asked_for: Iterable[str]) -> InputError:
     """A line for each of the most useful curves, with only what the lines above have not asked for."""
     lines: list[list[Part]] = []
     told: dict[str, Need] = {}
@@ -93,4 +93,4 @@ def nothing_computed(lacking: Mapping[str, Missing], asked_for: Iterable[str]) -
             also = "also " if len(new) < len(needs) else ""
             lines.append([f"\n  for {what}: {also}", *_in_a_row(new)])
             told |= {need.name: need for need in new}
-    return InputError("no curve can be computed yet. Supply", *lines, code="nothing-computed", needs=list(told))
+    return InputError(f"{what} can be computed yet. Supply", *lines, code="nothing-computed", needs=list(told))

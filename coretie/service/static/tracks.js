@@ -9,7 +9,7 @@ const ZONE_STRIP = 0.022;
 function figure(well, range) {
   const { depth, tracks } = well;
   const width = (1 - ZONE_STRIP) / tracks.length;
-  const yaxis = axis({ label: `Measured depth (${well.depth_unit})` }, { autorange: false, range, anchor: "free", position: 0, mirror: false });
+  const yaxis = axis({ label: `${well.depth_label} (${well.depth_unit})` }, { autorange: false, range, anchor: "free", position: 0, mirror: false });
   const layout = { yaxis, annotations: [], shapes: [], showlegend: false, dragmode: "zoom" };
   const note = (text, more) => layout.annotations.push({ text: plain(text), xref: "paper", showarrow: false, ...more });
   const traces = tracks.flatMap((track, place) => {
