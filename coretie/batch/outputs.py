@@ -23,7 +23,7 @@ def paths_in(data: Data, companions: bool = True) -> Iterator[Path]:
             yield Path(entry)
 
 
-def output_paths(sources: Sequence[Source], out: Path, file_format: str | None) -> list[Path]:
+def output_paths(sources: Sequence[Source], out: Path, file_format: str | None, ending: str = "") -> list[Path]:
     if file_format is not None and file_format not in FORMATS:
         raise unknown("format", file_format, FORMATS)
     firsts = [next(paths_in(source, companions=False), None) for source in sources]
@@ -33,9 +33,13 @@ def output_paths(sources: Sequence[Source], out: Path, file_format: str | None) 
         if first and source.well and counts[first] > 1:
             stem += f"_{safe_stem(source.well)}"
         paths.append(out / f"{stem}.{file_format or _USUAL_FORMAT.get(first.suffix.lower() if first else '', 'csv')}")
-    paths = _named_after_wells(paths, sources)
-    refuse_overwriting([*paths, *(beside(path) for path in paths if path.suffix == ".csv")], sources)
+    paths = [path.with_stem(path.stem + ending) for path in _named_after_wells(paths, sources)]
+    refuse_overwriting(with_records(paths), sources)
     return paths
+
+
+def with_records(paths: Sequence[Path]) -> list[Path]:
+    return [*paths, *(beside(path) for path in paths if path.suffix == ".csv")]
 
 
 def _named_after_wells(paths: Sequence[Path], sources: Sequence[Source]) -> list[Path]:

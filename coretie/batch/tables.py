@@ -6,6 +6,7 @@ from typing import Any
 
 from coretie.batch.outputs import refuse_overwriting
 from coretie.batch.result import FileResult
+from coretie.files.ownership import refuse_foreign
 from coretie.files.records import Records, write_records, write_workbook
 from coretie.files.writing import MADE_BY
 from coretie.samples.source import Source
@@ -14,12 +15,13 @@ WORKBOOK = "zone_summary.xlsx"
 
 
 def write_tables(
-    tables: Mapping[str, Records], results: Sequence[FileResult], out: Path, sources: Sequence[Source]
+    tables: Mapping[str, Records], results: Sequence[FileResult], out: Path, sources: Sequence[Source], force: bool
 ) -> None:
     paths = {name: out / f"zone_{name}.csv" for name, rows in tables.items() if rows}
     if not paths:
         return
     refuse_overwriting([*(result.path for result in results if result.path), out / WORKBOOK, *paths.values()], sources)
+    refuse_foreign([out / WORKBOOK, *paths.values()], force)
     everywhere, by_well = _refs(results), {well: _refs([result]) for result in results for well in result.wells}
     for name, path in paths.items():
         write_records(path, [{**row, "versions": by_well.get(row["well"], everywhere)} for row in tables[name]])

@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from coretie.batch.options import ApplyOptions
 from coretie.batch.outputs import paths_in
 from coretie.batch.result import FileResult, compute
 from coretie.batch.streaming import parts_of, stream
+from coretie.files.ownership import keep_if_edited
 from coretie.samples.source import Source
 from transforms.errors import InputError
 from transforms.notes import Note
@@ -51,13 +52,14 @@ class Task:
         key = receipts.key_of(self.source, self.options, self.code) if is_skippable else None
         if self.path and key and not self.force and (earlier := receipts.unchanged(self.path, key)):
             return earlier
+        kept = keep_if_edited(self.path) if self.path and not self.force else None
         if self.path and (parts := parts_of(self.source, self.path)):
             result = stream(self.source, parts, self.options, self.path, progress)
         else:
             result = compute(self.source, self.options, self.path, self.keep)
         if self.path and key:
             receipts.write_receipt(result, self.path, key)
-        return result
+        return replace(result, notes=[kept, *result.notes]) if kept else result
 
 
 Outcome = FileResult | Failure

@@ -4,8 +4,10 @@ import gc
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 
 from coretie.commands.parser import build_parser
 from transforms.errors import InputError
@@ -35,6 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     module, _, function = args.handler.partition(".")
     try:
+        _check_pictures_and_pages(args)
         status = int(getattr(import_module(f"{__name__}.{module}"), function)(args) or 0)
         return status or (2 if fails_strict(args) else 0)
     except InputError as error:
@@ -47,3 +50,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         is_worded = isinstance(error, OSError) and error.strerror and not error.filename
         say(f"error: {error.args[1] if is_worded else str(error) or type(error).__name__}")
         return 1
+
+
+def _check_pictures_and_pages(args: Namespace) -> None:
+    if paths := [Path(own) for flag in ("plot", "report") if (own := getattr(args, flag, None))]:
+        from coretie.commands.arguments import check_endings
+        from coretie.files.ownership import refuse_foreign
+
+        check_endings(args)
+        refuse_foreign(paths, args.force)

@@ -19,7 +19,6 @@ MOST_IN_FULL = 5  # files
 
 
 def apply(args: Namespace) -> int:
-    arguments.check_endings(args)
     cases: dict[str, list[str]] = {}
     for name, change in args.case:
         cases.setdefault(name, []).append(change)
@@ -51,8 +50,7 @@ def compare(args: Namespace) -> None:
     from coretie.operations import comparing
     from coretie.present.comparisons import comparison_blocks
 
-    arguments.check_endings(args)
-    same = {key: getattr(args, key) for key in ("store", "use", "out", "format", "realizations", "seed")}
+    same = {key: getattr(args, key) for key in ("store", "use", "out", "format", "realizations", "seed", "force")}
     old, new = args.old.split(","), args.new.split(",")
     compared = comparing.compare(
         old, new, arguments.sources(args), columns=arguments.columns(args), zones=args.zone, **same

@@ -22,7 +22,6 @@ def inspect(args: Namespace) -> None:
 def match(args: Namespace) -> None:
     from coretie.operations import matching
 
-    arguments.check_endings(args)
     core = replace(arguments.source(args, args.core), shifts=arguments.pairs(args.shift, "--shift"))
     matched = matching.match(
         core, arguments.files(args.logs), args.against, columns=arguments.columns(args), window=args.window
@@ -39,7 +38,6 @@ def _common(args: Namespace) -> dict[str, Any]:
 def fit(args: Namespace) -> None:
     from coretie.operations import fitting
 
-    arguments.check_endings(args)
     same = {
         key: getattr(args, key)
         for key in ("form", "method", "free", "by", "errors", "bootstrap", "seed", "preserve_mean")

@@ -66,8 +66,13 @@ def _equation(parser: Parser) -> None:
     _many(parser, "--unit", "ROLE=UNIT", "a role's unit in the equation, as phi=%% or pc=psi")
 
 
+def _force(parser: Parser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace a file that coretie did not write")
+
+
 def _plot(parser: Parser, what: str) -> None:
     parser.add_argument("--plot", metavar="FILE", help=f"draw {what} (.png, .svg or .pdf)")
+    _force(parser)
 
 
 def _computing(parser: Parser) -> None:
@@ -99,6 +104,7 @@ def _run(parser: Parser) -> None:
     )
     parser.add_argument("--data", metavar="DIR", help="the data folder, in place of the project's")
     parser.add_argument("--out", metavar="DIR", help="the output folder, in place of the project's")
+    _force(parser)
 
 
 def _kinds(parser: Parser) -> None:
@@ -178,7 +184,9 @@ def _apply(parser: Parser) -> None:
     _many(parser, "--tests", "FILE", "well tests: top, base and k")
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (all)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, whose workers then do the work")
-    parser.add_argument("--force", action="store_true", help="also write the outputs that are up to date")
+    parser.add_argument(
+        "--force", action="store_true", help="replace files that coretie did not write, and outputs that are up to date"
+    )
     _reading(parser)
     _placing(parser)
 
@@ -207,6 +215,7 @@ def _label(parser: Parser) -> None:
 def _export(parser: Parser) -> None:
     parser.add_argument("ref", nargs="?", metavar="REF", help="NAME, NAME@3 or NAME@label")
     parser.add_argument("--out", metavar="FILE", help="in place of standard output")
+    _force(parser)
     parser.add_argument(
         "--all", action="store_true", help="as json, every version of the name; without REF, the whole store"
     )

@@ -34,7 +34,7 @@ def demo(args: Namespace) -> int:
 def run(args: Namespace) -> int:
     from coretie.project.running import run_project
 
-    return _finish(args, run_project(args.project, args.data, args.out, args.store, say))
+    return _finish(args, run_project(args.project, args.data, args.out, args.store, say, force=args.force))
 
 
 def init(args: Namespace) -> None:

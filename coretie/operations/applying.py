@@ -10,7 +10,7 @@ from typing import Any
 
 from coretie.batch.cases import parse_cases
 from coretie.batch.options import ApplyOptions
-from coretie.batch.outputs import output_paths, paths_in
+from coretie.batch.outputs import output_paths, paths_in, with_records
 from coretie.batch.receipts import code_digest, receipt_path
 from coretie.batch.result import FileResult, notes_of, wells_told_apart
 from coretie.batch.summaries import ShownUnits, summary_rows, tornado_rows
@@ -18,6 +18,7 @@ from coretie.batch.tables import write_tables
 from coretie.batch.tasks import Failure, Outcome, Task
 from coretie.batch.workers import on_this_machine
 from coretie.files.frames import to_frame
+from coretie.files.ownership import refuse_foreign
 from coretie.files.whole import remove_leftovers
 from coretie.files.writing import beside
 from coretie.operations.references import References, StoreLike, as_store, uses_of
@@ -135,6 +136,7 @@ def apply(
     cases: Mapping[str, str | Sequence[str]] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    force: bool = False,
 ) -> Applied:
     """Compute every curve that the inputs allow, or just those in `want`.
 
@@ -150,12 +152,14 @@ def apply(
     cases : from a name to its changes, as {"low": ["bc.swirr_a + 1 stderr", "Upper: k = 0.5 * k"]}
     jobs : cores to use; by default all
     scheduler : the address of a Dask scheduler, whose workers then do the work
+    force : replace files in `out` that coretie did not write
     """
     options = apply_options(
         use, store, want=want, choose=choose, zones=zones, realizations=realizations, seed=seed, cases=cases
     )
     sources = [as_source(entry, columns, settings) for entry in as_list(data)]
-    applied = run_batch(sources, options, None if out is None else Path(out), format, jobs=jobs, scheduler=scheduler)
+    folder = None if out is None else Path(out)
+    applied = run_batch(sources, options, folder, format, jobs=jobs, scheduler=scheduler, force=force)
     applied.raise_failures()
     return applied
 
@@ -194,6 +198,7 @@ def run_batch(
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}", code="impossible-value", given=str(jobs))
     paths: Sequence[Path | None] = output_paths(sources, out, file_format) if out else [None] * len(sources)
+    refuse_foreign(with_records([path for path in paths if path]), force)
     code = code_digest() if scheduler or not keep else ""
     tasks = [Task(source, options, path, keep, force, code) for source, path in zip(sources, paths, strict=True)]
     names = _names(sources)
@@ -214,7 +219,7 @@ def run_batch(
     )
     if out:
         remove_leftovers([own for path in paths if path for own in (path, beside(path), receipt_path(path))])
-        write_tables(applied.tables, applied.files, out, sources)
+        write_tables(applied.tables, applied.files, out, sources, force)
     return applied
 
 

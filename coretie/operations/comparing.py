@@ -8,8 +8,9 @@ from typing import Any
 
 from calibrate.versions.comparison import Comparison
 from coretie.batch.differences import Differences, Swap, differences
-from coretie.batch.outputs import output_paths, refuse_overwriting
+from coretie.batch.outputs import output_paths, refuse_overwriting, with_records
 from coretie.batch.result import notes_of
+from coretie.files.ownership import keep_if_edited, refuse_foreign
 from coretie.files.records import write_records
 from coretie.files.writing import write_table
 from coretie.operations.applying import apply_options
@@ -82,6 +83,7 @@ def compare(
     zones: str | Sequence[str] = (),
     realizations: int = 0,
     seed: int = 0,
+    force: bool = False,
 ) -> Compared:
     """Compare two versions, or two lists of them. With `data`, also their curves and zone summaries there.
 
@@ -101,7 +103,7 @@ def compare(
         options = apply_options(others, versions, zones=zones, realizations=realizations, seed=seed)
         wells = differences(sources, options, swaps)
         if out is not None:
-            _write(wells, output_paths(sources, Path(out), format), sources)
+            _write(wells, output_paths(sources, Path(out), format, "_diff"), sources, force)
     elif out is not None:
         raise InputError("difference curves need wells; give their files too", code="no-data")
     return Compared(
@@ -151,11 +153,13 @@ def _paired(old: list[Use], new: list[Use]) -> list[Swap]:
     return [*swaps, *((one, None) for one in old), *((None, other) for other in new)]
 
 
-def _write(wells: Differences, paths: Sequence[Path], sources: Data) -> None:
-    paths = [path.with_stem(f"{path.stem}_diff") for path in paths]
+def _write(wells: Differences, paths: Sequence[Path], sources: Data, force: bool) -> None:
     changes = paths[0].with_name("zone_changes.csv")
     refuse_overwriting([*paths, changes], sources)
+    refuse_foreign([*with_records(paths), changes], force)
     for (table, provenance), path in zip(wells.tables(), paths, strict=True):
+        if not force:
+            keep_if_edited(path)
         write_table(table, path, provenance)
     if wells.zones:
         write_records(

@@ -10,6 +10,7 @@ from coretie.exports.code import petrel_text, python_text
 from coretie.exports.formula import Formula
 from coretie.exports.saturation_tables import saturation_tables
 from coretie.exports.workbook import workbook
+from coretie.files.ownership import refuse_foreign
 from coretie.files.records import json_text
 from coretie.files.whole import write_whole
 from coretie.operations.references import StoreLike, as_store
@@ -34,6 +35,7 @@ def export(
     corey: Mapping[str, float] | None = None,
     max_pc: str | None = None,
     unit_system: str = "metric",
+    force: bool = False,
 ) -> bytes:
     """The file's content, which is also written to `out` if that is given.
 
@@ -44,6 +46,7 @@ def export(
     settings : inputs to hold constant, as {"fluids": "reservoir-oil-brine", "drho": 0.3}
     tables : for SWOF and SWFN, each class of rock, as {"k": 100, "phi": 0.2}
     corey, max_pc, unit_system : their nw, no, sor and krw; their highest Pc, as "5 bar"; "metric" or "field"
+    force : replace a file at `out` that coretie did not write
     """
     _check_format(format, out)
     if tables or corey or max_pc or unit_system != "metric":
@@ -58,6 +61,7 @@ def export(
     else:
         content = _written_out(Formula.of(found, settings or {}), format)
     if out is not None:
+        refuse_foreign([Path(out)], force)
         write_whole(Path(out), content)
     return content
 

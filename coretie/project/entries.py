@@ -36,7 +36,13 @@ def calibrate(entry: Published | Ranking | Calibration, sources: Sources, store:
 
 
 def apply_to_wells(
-    how: Apply, sources: Sources, store: Store, out: Path, progress: Callable[[str], None], jobs: int | None = None
+    how: Apply,
+    sources: Sources,
+    store: Store,
+    out: Path,
+    progress: Callable[[str], None],
+    jobs: int | None = None,
+    force: bool = False,
 ) -> Applied:
     wells = how.wells or [name for name, well in sources.project.wells.items() if well.logs and not how.files]
     asked = how.model_dump(include={"want", "zones", "choose", "realizations", "seed"})
@@ -51,15 +57,18 @@ def apply_to_wells(
         out,
         how.format,
         jobs=jobs,
+        force=force,
         progress=lambda done, total, name: progress(f"{done:.3g}/{total} {name}"),
     )
 
 
-def compare_in_wells(entry: ComparisonEntry, how: Apply, sources: Sources, store: Store, out: Path) -> Compared:
+def compare_in_wells(
+    entry: ComparisonEntry, how: Apply, sources: Sources, store: Store, out: Path, force: bool = False
+) -> Compared:
     old = entry.old or [_parent(ref, store) for ref in entry.new]
     options = how.model_dump(include={"use", "zones", "realizations", "seed", "format"})
     wells = [sources.logs(name, how) for name in entry.wells]
-    return compare(old, entry.new, wells, store=store, out=out if wells else None, **options)
+    return compare(old, entry.new, wells, store=store, out=out if wells else None, force=force, **options)
 
 
 def _parent(ref: str, store: Store) -> str:

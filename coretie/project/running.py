@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from calibrate.versions.store import Store, check_name
+from coretie.files.ownership import refuse_foreign
 from coretie.operations.matching import Matched
 from coretie.operations.ranking import Ranked
 from coretie.operations.references import StoreLike, as_store
@@ -30,9 +31,13 @@ def run(
     data: PathName | None = None,
     out: PathName | None = None,
     store: StoreLike = None,
+    force: bool = False,
 ) -> Ran:
-    """Run a project file. `data`, `out` and `store` take the place of the project's own."""
-    ran = run_project(project, data, out, store)
+    """Run a project file. `data`, `out` and `store` take the place of the project's own.
+
+    With `force`, files in the output folder that coretie did not write are replaced.
+    """
+    ran = run_project(project, data, out, store, force=force)
     if ran.applied:
         with _in_project_terms():
             ran.applied.raise_failures()
@@ -46,6 +51,7 @@ def run_project(
     store: StoreLike,
     progress: Callable[[str], None] = lambda text: None,
     more: Callable[[Ran], Sequence[Block]] = lambda ran: (),
+    force: bool = False,
 ) -> Ran:
     """`more` adds a section to the report."""
     path = Path(project) / "project.toml" if Path(project).is_dir() else Path(project)
@@ -54,7 +60,8 @@ def run_project(
     folder = Path(out) if out else resolved(plan.out, path.parent)
     versions = as_store(store or resolved(plan.store, path.parent))
     sources = Sources(plan, partial(resolved, folder=Path(data) if data else resolved(plan.data, path.parent)))
-    runner = Runner(sources, versions.path, folder, progress)
+    runner = Runner(sources, versions.path, folder, progress, force)
+    refuse_foreign([runner.ran.report], force)
     with _in_project_terms():
         ran = runner.run()
     progress("drawing the report")
@@ -83,7 +90,8 @@ class _RunStore(Store):
 
 
 class Runner:
-    def __init__(self, sources: Sources, store: Path, out: Path, progress: Callable[[str], None]) -> None:
+    def __init__(self, sources: Sources, store: Path, out: Path, progress: Callable[[str], None], force: bool) -> None:
+        self.force = force
         self.sources, self.project, self.out, self.progress = sources, sources.project, out, progress
         self.store, self.ran = _RunStore(store), Ran(out / "report.html")
 
@@ -145,13 +153,13 @@ class Runner:
             self.ran.transforms.append(transform)
 
     def _apply(self, how: Apply) -> None:
-        self.ran.applied = apply_to_wells(how, self.sources, self.store, self.out, self.progress)
+        self.ran.applied = apply_to_wells(how, self.sources, self.store, self.out, self.progress, force=self.force)
         if not self.ran.applied.files:
             raise InputError(next(iter(self.ran.applied.errors.values())))
 
     def _compare(self, entry: ComparisonEntry, how: Apply) -> None:
         out = self.out / f"comparison-{len(self.ran.comparisons) + 1}"
-        self.ran.comparisons.append(compare_in_wells(entry, how, self.sources, self.store, out))
+        self.ran.comparisons.append(compare_in_wells(entry, how, self.sources, self.store, out, self.force))
 
 
 def _in_order_of_need(entries: list[Published | Ranking | Calibration]) -> Iterator[Published | Ranking | Calibration]:
