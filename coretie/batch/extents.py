@@ -1,7 +1,7 @@
 """What each row stands for in a sum: a cell's volume, or else a true vertical thickness."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -36,14 +36,19 @@ class Extents:
             self._gaps[rows] = unsampled(depth[rows], vertical[rows])
         self.values = self._reach.thickness
 
-    def count_once(self, well: str, rows: Vector, has_data: Callable[[], Vector]) -> None:
-        """Within one piece of a well. Where the tops put two passes in different zones, they are different rock."""
+    def counted_once(self, well: str, rows: Vector, has_data: Vector, is_total: bool) -> Vector:
+        """`values`, for a sum over just these rows of one well; the very array where no level comes twice."""
         if self.is_cells:
-            return
-        self._skipped[well] += float(self._gaps[rows[:-1]].sum())
-        if (reach := self._reach.take(rows)).turns:
-            self.values[rows] = reach.counted_once(has_data())
-            self._twice[well] += float(np.nansum(reach.thickness - self.values[rows]))
+            return self.values
+        if is_total:
+            self._skipped[well] = float(self._gaps[rows[:-1]].sum())
+        if not (reach := self._reach.take(rows)).turns:
+            return self.values
+        values = self.values.copy()
+        values[rows] = reach.counted_once(has_data[rows])
+        if is_total:
+            self._twice[well] = float(np.nansum(reach.thickness - values[rows]))
+        return values
 
     def notes(self, unit: str) -> Iterator[Note]:
         for told, amounts in ((summary_notes.crossed_again, self._twice), (summary_notes.gaps, self._skipped)):

@@ -1,6 +1,6 @@
 """What is to be said of the rock that a zone summary covers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from coretie.samples.plan import Plan
 from transforms import units
 from transforms.arrays import Vector
 from transforms.errors import listing
-from transforms.notes import Count, Note, assumption, warning
+from transforms.notes import Count, Note, assumption, setting, warning
 from transforms.volumetrics.totals import BEST, ZoneResult
 
 NOTICEABLE = 0.05  # of a zone
@@ -72,3 +72,13 @@ def unknown_rock(results: Sequence[ZoneResult], unit: str) -> Iterator[Note]:
             if zone.covers:
                 text += f". The total is of {listing(zone.covers, 6)}"
             yield warning("rock-unknown", text, well=zone.well, curve=zone.curve, share=unknown / gross)
+
+
+def below_free_water(results: Sequence[ZoneResult], below: Mapping[tuple[str, str], float]) -> Iterator[Note]:
+    """A log's Sw is summed as it reads, also where no hydrocarbon can move."""
+    for (well, curve), zone in {(zone.well, zone.curve): zone for zone in results}.items():
+        whole = float(zone.estimates[BEST].get("hcpt", [0])[0])
+        if whole > 0 and NOTICEABLE < (share := below.get((well, curve), 0) / whole) < 0.999:
+            text = f"by {curve}, {share:.0%} of the hydrocarbon in {well or 'the data'} lies below the free water level"
+            remedy = "; it is in the sums unless it fails ", setting("sw_cutoff")
+            yield warning("hydrocarbon-below-fwl", text, *remedy, well=well, curve=curve, share=share)

@@ -1,8 +1,8 @@
 """Goes through a file's wells piece by piece: adds the bands, and adds each piece to its zones and to the total."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,10 +15,10 @@ from transforms.chain.evaluation import Evaluation, Segment
 from transforms.chain.needs import Missing
 from transforms.chain.steps import Step
 from transforms.errors import InputError
-from transforms.notes import serious, warning
+from transforms.notes import ERROR, Piece, serious, warning
 from transforms.volumetrics.propagation import Summing, known_rows, net_rows, plan_summing, summed
 from transforms.volumetrics.tally import PieceSums, WellTally
-from transforms.volumetrics.totals import ZoneResult
+from transforms.volumetrics.totals import BEST, ZoneResult
 from transforms.volumetrics.zone_sums import CUTOFFS
 from transforms.volumetrics.zoning import narrowest, zones_of
 
@@ -33,22 +33,28 @@ Carried = dict[str, WellTally]
 def run_zones(curves: Curves, earlier: Carried | None = None) -> list[ZoneResult]:
     """Adds the bands to `curves`, and returns the statistics, which take in the sums of a table's earlier parts."""
     summary = _Summary(curves)
-    wells: Carried = {} if earlier is None else earlier
-    to_come = Counter((well, zone) for well, segment in curves.segments for zone in summary.zones_summed(segment))
+    tallies: Carried = {} if earlier is None else earlier
+    wells: dict[str, list[Segment]] = {}
     for well, segment in curves.segments:
+        wells.setdefault(well, []).append(segment)
         if curves.options.realizations:
             add_bands(curves, segment, sampling_of(curves, well))
-        zones = summary.zones_summed(segment)
-        if zones and (piece := summary.of_piece(well, segment)):
-            wells.setdefault(well, WellTally(well, summary.is_cells)).add(zones, piece)
-        for zone in zones:
-            to_come[well, zone] -= 1
-            if earlier is None and not to_come[well, zone] and well in wells:
-                wells[well].close(zone)
-    results = [zone for tally in wells.values() for zone in tally.results()]
+    for well, segments in wells.items():
+        if pieces := [piece for segment in segments if (piece := summary.planned(segment))]:
+            tally = tallies.setdefault(well, WellTally(well, summary.is_cells))
+            summary.add_up(well, pieces, tally, is_last=earlier is None)
+    results = [zone for tally in tallies.values() for zone in tally.results()]
     if not curves.like:
         summary.finish(results)
     return results
+
+
+@dataclass(frozen=True)
+class _Piece:
+    segment: Segment
+    zones: list[str]  # that it is summed in, the widest first
+    summing: Summing
+    names: dict[str, str]  # of its Sw curves, as they are shown
 
 
 class _Summary:
@@ -57,6 +63,7 @@ class _Summary:
         self.has_zones = any(segment.zone for _, segment in (curves.like or curves).segments)
         self.steps: list[Step] = curves.all_steps()
         self.zero_k: list[int] = []
+        self.below_level: dict[tuple[str, str], float] = defaultdict(float)  # hydrocarbon, by well and Sw curve
         self.extents: Extents | None = None
         try:
             self.extents = Extents(curves.plan)
@@ -79,37 +86,68 @@ class _Summary:
         if any(key.endswith(("_cutoff", "area")) for key in self.dataset.source.settings):
             self.notes.add(warning("no-summary", "no zone summary: ", why))
 
-    def of_piece(self, well: str, segment: Segment) -> dict[str, PieceSums]:
+    def planned(self, segment: Segment) -> _Piece | None:
         """A fault in a column that only the summary needs does not stop the curves."""
-        if not self.extents:
-            return {}
-        options = self.curves.options
+        if not self.extents or not (zones := self.zones_summed(segment)):
+            return None
         try:
             summing = plan_summing(segment, self.curves.steps[segment.zone], self.extents.values, self.is_cells)
-            self.extents.count_once(well, segment.rows, lambda: self._known(segment, summing))
-            self._record_cover(segment, summing)
+            known = {curve: known_rows(segment.rows, steps) for curve, steps in summing.steps.items()}
         except (Missing, InputError) as cause:
             self._skip(cause)
-            return {}
+            return None
         names = {curve: self._name_of(curve, segment) for curve in summing.steps}
-        if options.cover is not None:
-            summing = _within_cover(summing, segment, {curve: options.cover.get(name) for curve, name in names.items()})
+        for curve, name in names.items():
+            self.curves.known.setdefault(name, np.zeros(len(summing.extent), bool))[segment.rows] = known[curve]
+        if (cover := self.curves.options.cover) is not None:
+            summing = _within_cover(summing, segment, {curve: cover.get(name) for curve, name in names.items()})
+        self._note_piece(segment, summing)
+        return _Piece(segment, zones, summing, names) if summing.steps else None
+
+    def add_up(self, well: str, pieces: list[_Piece], tally: WellTally, is_last: bool) -> None:
+        """Where a well passes a level twice, a row's thickness depends on which other rows are in the same sum."""
+        assert self.extents
+        has_data = np.any(list(self.curves.known.values()), axis=0)
+        members: dict[str | None, list[_Piece]] = {None: pieces}  # None is the total
+        for piece in pieces:
+            for name in piece.zones:
+                members.setdefault(name, []).append(piece)
+        extents = {
+            zone: self.extents.counted_once(
+                well, np.concatenate([piece.segment.rows for piece in own]), has_data, zone is None
+            )
+            for zone, own in members.items()
+        }
+        for piece in pieces:
+            by_extent: dict[bytes, dict[str, PieceSums]] = {}
+            for zone in (*piece.zones, None):
+                if (key := extents[zone][piece.segment.rows].tobytes()) not in by_extent:
+                    by_extent[key] = self._summed(well, piece, extents[zone])
+                if zone is None:
+                    tally.add_to_total(piece.zones[0], by_extent[key])
+                    continue
+                tally.add(zone, by_extent[key])
+                if is_last and piece is members[zone][-1]:
+                    tally.close(zone)
+            self._add_below_level(well, piece, extents[None])
+
+    def _summed(self, well: str, piece: _Piece, extent: Vector) -> dict[str, PieceSums]:
+        options, segment = self.curves.options, piece.segment
         cases = {f"case {case.name}": case.scenario(segment.zone) for case in options.cases}
         sampling = sampling_of(self.curves, well) if options.realizations else None
-        found = summed(segment, summing, cases, sampling)
-        self._note_piece(segment, summing)
-        for curve, piece in found.items():
-            piece.rests_on = dict(self._rests_on(segment, summing.steps[curve]))
-        return {names[curve]: piece for curve, piece in found.items()}
+        found = summed(segment, replace(piece.summing, extent=extent), cases, sampling)
+        for curve, sums in found.items():
+            sums.rests_on = dict(self._rests_on(segment, piece.summing.steps[curve]))
+        return {piece.names[curve]: sums for curve, sums in found.items()}
 
-    def _known(self, segment: Segment, summing: Summing) -> Vector:
-        return np.asarray(np.any([known_rows(segment.rows, steps) for steps in summing.steps.values()], axis=0))
-
-    def _record_cover(self, segment: Segment, summing: Summing) -> None:
-        for curve, steps in summing.steps.items():
-            known = known_rows(segment.rows, steps)
-            rows = self.curves.known.setdefault(self._name_of(curve, segment), np.zeros(len(summing.extent), bool))
-            rows[segment.rows] = known
+    def _add_below_level(self, well: str, piece: _Piece, extent: Vector) -> None:
+        if not (height := self.curves.steps[piece.segment.zone].get("HEIGHT")):
+            return
+        rows = piece.segment.rows
+        if (below := rows[Evaluation(rows).column(height) < 0]).size:
+            sums = summed(replace(piece.segment, rows=below), replace(piece.summing, extent=extent), {}, None)
+            for curve, own in sums.items():
+                self.below_level[well, piece.names[curve]] += float(own.sums[BEST].sums["hcpt"][0])
 
     def _name_of(self, curve: str, segment: Segment) -> str:
         """The file's own Sw goes by its column's name."""
@@ -145,26 +183,37 @@ class _Summary:
 
     def _note_unplaced_gas_cap(self, segment: Segment) -> None:
         try:
-            segment.chain.step("gas_cap")
+            segment.chain.step("tvdss")
         except Missing as missing:
             text = "oil and gas in place are not given, since placing the gas-oil contact needs "
             self.notes.add(warning("gas-cap-unplaced", text, missing))
 
     def finish(self, results: list[ZoneResult]) -> None:
-        curves, unit = self.curves, self.dataset.depth_unit
+        curves = self.curves
         if not curves.units and not results:
-            raise curves.nothing_computed()
+            why = curves.skipped.get(SUMMARY)
+            if why and why.level == ERROR:
+                raise InputError(why)
+            more: list[Piece] = ["\n  for a summary of its own curves, it ", why] if why else []
+            raise InputError(curves.nothing_computed(), *more)
         if set(curves.units) == {"TVDSS_CALC"} and not results and curves.options.wants_all:
             self.notes.add(warning("only-depths", curves.nothing_computed("no curve but TVDSS")))
         if curves.options.realizations:
             note_what_the_bands_hold(curves, self.steps)
-        if not self.extents or self.dataset.table.is_partial:
-            return
+        if self.extents and not self.dataset.table.is_partial:
+            self._note_cover(self.extents, results)
+
+    def _note_cover(self, extents: Extents, results: list[ZoneResult]) -> None:
+        curves, unit = self.curves, self.dataset.depth_unit
         if any(len(self.zones_summed(segment)) > 1 for _, segment in curves.segments):
             self.notes.add(summary_notes.OVERLAP)
+        if self.dataset.tops and not self.has_zones and any(map(self.dataset.intervals, self.dataset.wells)):
+            text = "none of the rows lies in a zone of the tops, so all are summed; check the tops' unit and reference"
+            self.notes.add(serious("tops-miss-the-log", text))
+        self.notes.add(*summary_notes.below_free_water(results, self.below_level))
         if self.zero_k:
             self.notes.add(summary_notes.zero_permeability(self.dataset.table.lines[self.zero_k]))
-        self.notes.add(*self.extents.notes(unit), *summary_notes.unknown_rock(results, unit))
+        self.notes.add(*extents.notes(unit), *summary_notes.unknown_rock(results, unit))
         for well in dict.fromkeys(zone.well for zone in results):
             zones = [zone.zone for zone in results if zone.well == well]
             self.notes.add(*summary_notes.partly_logged(curves.plan, well, zones))

@@ -60,6 +60,7 @@ def test_no_words_of_the_user_change_what_a_stored_line_is(why, what):
 def test_a_first_apply_says_briefly_what_to_supply(cli, write):
     lines = cli.refusal("apply", write("log.csv", LOG), "--out out").splitlines()
     assert len(lines) <= 6 and max(map(len, lines)) < 100
+    assert lines[0] == "error: log.csv: no curve can be computed yet. Supply"
     assert lines[1] == "  for porosity: --set rho_matrix=VALUE --set rho_fluid=VALUE"
     assert lines[2] == "  for Archie's Sw: also --set rw=VALUE --set m=VALUE --set n=VALUE"
     with pytest.raises(coretie.InputError, match=re.escape("settings={'rho_matrix': 'VALUE', 'rho_fluid': 'VALUE'}")):

@@ -208,3 +208,26 @@ def test_rock_that_the_log_does_not_reach_is_told():
     applied = coretie.apply(Source(logs, tops=tops(("Sand", 2000, 2060))))
     assert {"log-has-gaps", "zone-partly-logged"} <= set(codes(applied))
     assert not {"log-has-gaps", "zone-partly-logged"} & set(codes(coretie.apply(Source(well(), tops=NESTED))))
+
+
+def test_a_pick_between_two_passes_does_not_make_them_two_rocks():
+    picks = tops(("Down", 2490, 2601), ("Up", 2601, 2710), ("Reservoir", 2490, 2710))
+    gross = best(coretie.apply(Source(there_and_back(), tops=picks))).gross
+    assert gross.to_dict() == approx({"Reservoir": 10.25, "Down": 10.25, "Up": 10, "Total": 10.25})
+
+
+@pytest.mark.parametrize(("sw", "known", "unknown"), [([0.25, np.nan], "gas", "oil"), ([np.nan, 0.25], "oil", "gas")])
+def test_a_leg_without_sw_is_not_empty(sw, known, unknown):
+    row = best(coretie.apply(well(sw=np.repeat(sw, 10)), settings=FIELD | {"goc": "2010m", "bg": 0.005})).loc["all"]
+    assert row[known] > 0 and row[unknown] is None
+
+
+def test_hydrocarbon_below_the_free_water_level_is_told():
+    applied = coretie.apply(well(), settings={"fwl": "2015m"})
+    assert [note.facts["share"] for note in applied.notes if note.code == "hydrocarbon-below-fwl"] == approx([0.25])
+
+
+def test_tops_that_miss_the_log_are_in_doubt_and_a_summary_that_fails_says_why():
+    assert "tops-miss-the-log" in codes(coretie.apply(Source(well(), tops=tops(("Sand", 6560, 6600)))))
+    with pytest.raises(coretie.InputError, match="tvdss states no unit"):
+        coretie.apply(well().rename(columns={"tvdss (m)": "tvdss"}))

@@ -89,8 +89,8 @@ def nothing_computed(what: str, lacking: Mapping[str, Missing], asked_for: Itera
         needs = lacking[curve].to_supply
         new = [need for need in needs if need.name not in told]
         if new and len(lines) < MOST_LINES:
-            what = FIRST_CURVES.get(curve, curve)
+            title = FIRST_CURVES.get(curve, curve)
             also = "also " if len(new) < len(needs) else ""
-            lines.append([f"\n  for {what}: {also}", *_in_a_row(new)])
+            lines.append([f"\n  for {title}: {also}", *_in_a_row(new)])
             told |= {need.name: need for need in new}
     return InputError(f"{what} can be computed yet. Supply", *lines, code="nothing-computed", needs=list(told))

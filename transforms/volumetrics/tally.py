@@ -1,6 +1,6 @@
 """Adds up the pieces of a well to a zone or a total, realisation by realisation."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -114,16 +114,16 @@ class WellTally:
         self._totals: dict[str, Tally] = {}
         self._pieces: dict[tuple[str, frozenset[str]], None] = {}  # each one's widest zone and its curves
 
-    def add(self, zones: Sequence[str], piece: dict[str, PieceSums]) -> None:
-        """`zones` are those that the piece lies in, the widest first."""
-        for zone in zones:
-            tally = self._zones.setdefault(zone, ZoneTally())
-            assert isinstance(tally, ZoneTally)
-            tally.add(piece)
+    def add(self, zone: str, piece: dict[str, PieceSums]) -> None:
+        tally = self._zones.setdefault(zone, ZoneTally())
+        assert isinstance(tally, ZoneTally)
+        tally.add(piece)
+
+    def add_to_total(self, widest_zone: str, piece: dict[str, PieceSums]) -> None:
         for curve, own in piece.items():
             plain = replace(own, sums={key: sums for key, sums in own.sums.items() if isinstance(key, str)})
             self._totals.setdefault(curve, Tally(with_median=False)).add(plain)
-        self._pieces[zones[0], frozenset(piece)] = None
+        self._pieces[widest_zone, frozenset(piece)] = None
 
     def close(self, zone: str) -> None:
         """No more of it will come, so its realisations' permeabilities need not be kept."""

@@ -44,6 +44,7 @@ CUTOFFS = ("phi_cutoff", "vsh_cutoff", "k_cutoff", "sw_cutoff")
 ROLES_SUMMED = ("phi", "vsh", "k", *CUTOFFS, "area", "bo", "bg", "ntg", "gas_cap")
 NET_WHEN = {"phi": np.greater_equal, "vsh": np.less_equal, "k": np.greater_equal}
 _OF_HYDROCARBON = ("pay", "hcpt", "oil", "gas")
+_LEGS = {"oil": "oil leg", "gas": "gas cap", "hcpt_gas": "gas cap"}
 _OF_THE_ROCK = ("net", "phi", "k_arithmetic", "k_geometric", "k_harmonic", "k_median")
 
 
@@ -116,6 +117,11 @@ class ZoneSums:
         self._add_rock(net, values)
         if (passes & ~is_known).any():
             self._lacking_sw()._add_rock(extent * (passes & ~is_known) * values.get("ntg", 1), values)
+        if "gas_cap" in values:
+            self._sum("net in gas cap", net * values["gas_cap"])
+            self._sum("net in oil leg", net * (1 - values["gas_cap"]))
+            self._sum("unknown in gas cap", extent * (~fails & ~is_known) * values["gas_cap"])
+            self._sum("unknown in oil leg", extent * (~fails & ~is_known) * (1 - values["gas_cap"]))
         if "sw" in values:
             self._add_fluids(net, values)
         elif "s_co2" in values:
@@ -179,6 +185,8 @@ class ZoneSums:
         no_data = (sums["unknown"] > 0) & (sums["net"] == 0)
         for name in list(found):
             absent = no_data if name == "net" or name.startswith(_OF_HYDROCARBON) else np.False_
+            if leg := _LEGS.get(name.partition("_less_")[0]):
+                absent = absent | ((sums[f"unknown in {leg}"] > 0) & (sums[f"net in {leg}"] == 0))
             for needed in self._needed_throughout(name):
                 absent = absent | (sums[f"hcpt with {needed}"] < 0.99 * sums["hcpt"])
             found[name] = np.where(absent, np.nan, found[name])
