@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from coretie.files.reading import read_table
-from coretie.samples.source import Source
+from coretie.samples.sheets import one_sheet
+from coretie.samples.source import Source, as_list
 from coretie.samples.well_names import well_key
 from transforms.errors import InputError
 from transforms.units import parse_quantity
@@ -58,12 +59,41 @@ def columns(args: Namespace) -> dict[str, Any]:
     return {key: values if len(values) > 1 else values[0] for key, values in lists(args.col, "--col").items()}
 
 
+def _given_files(args: Namespace) -> list[str]:
+    keys = ("files", "core", "logs", "tests", "tops", "survey")
+    return files(path for key in keys for path in as_list(getattr(args, key, None)))
+
+
+def _sheets(args: Namespace, path: str | None) -> list[str]:
+    """Those given as FILE=SHEET for this file; for None, those given for no file."""
+    found = []
+    for typed in args.sheet or ():
+        name, equals, sheet = typed.partition("=")
+        meant = [own for own in _given_files(args) if equals and Path(name) in (Path(own), Path(Path(own).name))]
+        if path in meant:
+            found.append(sheet)
+        elif path is None and not meant:
+            found.append(typed)
+    return found
+
+
+def _sheet(args: Namespace, data: Any) -> str | list[str] | None:
+    names = (_sheets(args, data) if isinstance(data, str) else []) or _sheets(args, None)
+    return names if len(names) > 1 else next(iter(names), None)
+
+
+def _with_own_sheet(args: Namespace, path: Any, **how: Any) -> Any:
+    """A companion, or one of several files to be joined."""
+    return Source(path, sheet=_sheet(args, path), **how) if path and _sheets(args, path) else path
+
+
 def source(args: Namespace, data: Any) -> Source:
+    how = {"decimal": args.decimal, "encoding": args.encoding}
     return Source(
-        data,
+        [_with_own_sheet(args, path, **how) for path in data] if isinstance(data, list) else data,
         well=args.well,
         settings=pairs(args.set, "--set"),
-        sheet=args.sheet,
+        sheet=_sheet(args, data),
         decimal=args.decimal,
         encoding=args.encoding,
     )
@@ -74,12 +104,16 @@ def sources(args: Namespace) -> list[Source]:
     tie: dict[str, Any] = {"shifts": pairs(args.shift, "--shift"), "match": args.match}
     extras: dict[str, Any] = {}
     if hasattr(args, "logs"):
-        extras = tie | {"logs": files(args.logs) or None, "smooth": args.smooth}
+        extras = tie | {
+            "logs": [_with_own_sheet(args, path) for path in files(args.logs)] or None,
+            "smooth": args.smooth,
+        }
     elif core := files(getattr(args, "core", ())):
-        extras = {"core": [Source(path, **tie) for path in core]}
+        extras = {"core": [Source(path, sheet=_sheets(args, path) or None, **tie) for path in core]}
     elif any(tie.values()):
         raise InputError("--shift and --match move core, and none is given; see --core", code="bad-usage")
-    extras |= {"tests": files(getattr(args, "tests", ())) or None, "tops": args.tops, "survey": args.survey}
+    extras["tests"] = [_with_own_sheet(args, path) for path in files(getattr(args, "tests", ()))] or None
+    extras |= {"tops": _with_own_sheet(args, args.tops), "survey": _with_own_sheet(args, args.survey)}
     paths = files(args.files)
     return [replace(source(args, data), **extras) for data in (_by_well(args, paths) if args.join else paths)]
 
@@ -87,7 +121,7 @@ def sources(args: Namespace) -> list[Source]:
 def _by_well(args: Namespace, paths: list[str]) -> list[list[str]]:
     wells: dict[tuple[str, ...], list[str]] = {}
     for path in paths:
-        well = args.well or read_table(path, args.sheet, args.decimal, args.encoding).well
+        well = args.well or read_table(path, one_sheet(source(args, path)), args.decimal, args.encoding).well
         if not well:
             raise InputError(
                 f"{path} names no well to be joined by. If all the files are one well's, give --well NAME",

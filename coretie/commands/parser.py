@@ -9,6 +9,13 @@ from transforms.version import VERSION
 Parser = argparse.ArgumentParser
 
 
+class _Collect(argparse.Action):
+    """Gathers a flag's values in a list, which is None until it is given."""
+
+    def __call__(self, parser: Parser, namespace: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        setattr(namespace, self.dest, [*(getattr(namespace, self.dest) or ()), value])
+
+
 def _many(parser: Any, flag: str, metavar: Any, text: str, **more: Any) -> None:
     parser.add_argument(flag, action="append", default=[], metavar=metavar, help=text, **more)
 
@@ -22,7 +29,12 @@ def _reading(parser: Parser) -> None:
         "name a role's column; log.NAME is a log's, and tops.ROLE=... is for the tops",
     )
     _many(group, "--set", "[ZONE:]KEY=VALUE", "a constant, with its error and unit: fwl=3120+-15m (see coretie roles)")
-    group.add_argument("--sheet", help="the workbook's sheet, or the DLIS frame")
+    group.add_argument(
+        "--sheet",
+        action=_Collect,
+        metavar="[FILE=]SHEET",
+        help="the workbook's sheet, or the DLIS frame; fit and rank pool several, or all",
+    )
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, where a file leaves it open"
     )

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from dataclasses import dataclass
 from typing import Any
 
 from coretie.files import sizes, spaced
@@ -108,8 +109,19 @@ def _cleaned(cell: str) -> str:
 
 
 def sheet_grids(content: bytes, sheet: str | None) -> dict[str, CellRows]:
-    """The named sheet, or all."""
-    from python_calamine import CalamineError, CalamineWorkbook
+    """The stored values of the named sheet, or of all."""
+    return {name: own.grid for name, own in read_sheets(content, sheet).items()}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    grid: CellRows
+    merged: list[tuple[tuple[int, int], tuple[int, int]]]
+    is_hidden: bool
+
+
+def read_sheets(content: bytes, sheet: str | None) -> dict[str, Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     sizes.check_workbook(content)
     try:
@@ -119,7 +131,9 @@ def sheet_grids(content: bytes, sheet: str | None) -> dict[str, CellRows]:
             names = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
             if not names:
                 raise unknown("sheet", sheet, book.sheet_names)
-        return {name: _sheet_rows(book.get_sheet_by_name(name)) for name in names}
+        hidden = {own.name for own in book.sheets_metadata if own.visible != SheetVisibleEnum.Visible}
+        opened = ((name, book.get_sheet_by_name(name)) for name in names)
+        return {name: Sheet(_sheet_rows(own), own.merged_cell_ranges or [], name in hidden) for name, own in opened}
     except BaseException as error:
         # The reader is native code, whose failures on a damaged file are not Exceptions.
         if not isinstance(error, CalamineError | OSError) and type(error).__name__ != "PanicException":

@@ -38,17 +38,56 @@ def read_parquet(name: str, stream: IO[bytes]) -> Table:
     with opened(stream) as file:
         about = file.metadata
         sizes.check_shape(about.num_rows, about.num_columns)
-        limits.UNPACKED.check(sum(about.row_group(place).total_byte_size for place in range(about.num_row_groups)))
+        size = sum(about.row_group(place).total_byte_size for place in range(about.num_row_groups))
+        limits.UNPACKED.check(size)
+        _check_text(file, stream, about.num_rows)
         return _table(name, file.read(), attrs_of(file), 1)
 
 
 def parquet_parts(name: str, stream: IO[bytes], rows: int) -> Iterator[Table]:
     with opened(stream) as file:
         limits.COLUMNS.check(file.metadata.num_columns)
+        _check_text(file, stream, rows)
         first = 1
         for batch in file.iter_batches(rows, use_threads=False):
             yield _table(name, batch, attrs_of(file), first)
             first += len(batch)
+
+
+def _check_text(file: Any, stream: IO[bytes], rows: int) -> None:
+    """Holds the text of every so many rows against the limit. The file's own sizes count a repeated text once."""
+    import pyarrow.parquet
+
+    about = file.metadata
+    leaves = [file.schema.column(place) for place in range(about.num_columns)]
+    fixed = sum(leaf.length for leaf in leaves if leaf.physical_type == "FIXED_LEN_BYTE_ARRAY")
+    limits.UNPACKED.check(fixed * min(rows, about.num_rows))
+    texts = {place: leaf.path for place, leaf in enumerate(leaves) if leaf.physical_type == "BYTE_ARRAY"}
+    if not texts:
+        return
+    # Delta encodings cannot be read as a dictionary, so they are unpacked a few rows at a time.
+    groups = [about.row_group(place) for place in range(about.num_row_groups)]
+    coded = [
+        path for place, path in texts.items() if not any("DELTA" in str(g.column(place).encodings) for g in groups)
+    ]
+    step = min(rows, 65_536 if len(coded) == len(texts) else 256)
+    packed = pyarrow.parquet.ParquetFile(stream, read_dictionary=coded, buffer_size=1 << 20, pre_buffer=False)
+    size = counted = 0
+    for batch in packed.iter_batches(max(step, 1), columns=list(texts.values()), use_threads=False):
+        size, counted = size + sum(map(_unpacked_size, batch.columns)), counted + len(batch)
+        limits.UNPACKED.check(size)
+        if counted >= rows:
+            size = counted = 0
+
+
+def _unpacked_size(array: Any) -> int:
+    from pyarrow import compute, types
+
+    if types.is_dictionary(array.type):
+        return int(compute.sum(compute.binary_length(array.dictionary).take(array.indices)).as_py() or 0)
+    if types.is_struct(array.type):
+        return sum(map(_unpacked_size, array.flatten()))
+    return _unpacked_size(array.values) if types.is_nested(array.type) else int(array.nbytes)
 
 
 def _table(name: str, stored: Any, attrs: dict[str, Any], first: int) -> Table:

@@ -12,7 +12,7 @@ from coretie.files.delimited import HEAD, read_delimited
 from coretie.files.frames import keeps_text
 from coretie.files.las_header import looks_like_las
 from coretie.files.table import Column, Table
-from coretie.files.text import decode
+from coretie.files.text import decode, legible
 from transforms import limits
 from transforms.arrays import Vector
 from transforms.errors import InputError
@@ -51,7 +51,7 @@ class Parts:
             with self.path.open("rb") as stream:
                 found = parquet.parquet_parts(self.path.name, stream, self.rows) if self.rows else self._of_text()
                 for number, table in enumerate(found):
-                    yield replace(table, part=number, is_partial=True)
+                    yield replace(table, name=legible(table.name), part=number, is_partial=True)
         except InputError as error:
             raise InputError(f"{self.path.name}: ", error, file=self.path.name) from None
 
@@ -98,8 +98,8 @@ class Parts:
             taken.append(table.take(np.array(sorted(set(np.concatenate(rows).tolist()) - set(table.not_data)), int)))
         columns = [_stacked(own, own[0].name in as_text) for own in zip(*(part.columns for part in taken), strict=True)]
         lines = np.concatenate([part.lines for part in taken])
-        source = {"file": self.path.name, "sha256": file_digest(self.path)}
-        return replace(taken[0], columns=columns, lines=lines, notes=(), sources=[source]), len(taken)
+        source = {"file": legible(self.path.name), "sha256": file_digest(self.path)}
+        return replace(taken[0], columns=columns, lines=lines, notes=(), remarks={}, sources=[source]), len(taken)
 
 
 def file_digest(path: Path) -> str:
@@ -109,7 +109,7 @@ def file_digest(path: Path) -> str:
 
 def _new_labels(column: Column, seen: set[object]) -> Vector:
     """The first row of each value not seen before; of a column of many values, its first filled row."""
-    values = np.array(list(column.text())) if column.is_text else np.nan_to_num(column.values, nan=np.inf)
+    values = np.array(list(column.text()), object) if column.is_text else np.nan_to_num(column.values, nan=np.inf)
     if len(seen) <= MOST_LABELS and len(np.unique(values[: 5 * MOST_LABELS])) <= MOST_LABELS:
         labels, rows = np.unique(values, return_index=True)
         if len(labels) <= MOST_LABELS:
@@ -128,5 +128,7 @@ def _stacked(parts: Sequence[Column], as_text: bool) -> Column:
         unit=max(part.unit for part in parts),
         problem=next((part.problem for part in parts if part.problem), None),
         limits=np.full(sum(len(part.values) for part in parts), np.nan) if as_text else None,
+        above=None,
+        marks={},
         notes=(),
     )

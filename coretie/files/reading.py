@@ -8,16 +8,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from coretie.files import cells, exports, frames, parquet, sizes
+from coretie.files import cells, exports, footnotes, frames, parquet, sizes, workbooks
 from coretie.files.delimited import read_delimited
 from coretie.files.dlis import read_dlis
 from coretie.files.las_header import looks_like_las
 from coretie.files.las_tables import read_log_or_table
-from coretie.files.table import Table
-from coretie.files.text import decode
-from coretie.files.workbooks import read_workbook
+from coretie.files.table import Column, Table
+from coretie.files.text import decode, legible
 from transforms.errors import InputError
 from transforms.limits import FILE_SIZE, Limit
+from transforms.notes import warning
 
 LARGEST_KEPT = 10_000_000  # bytes
 
@@ -65,7 +65,19 @@ def read_table(
         table = parse(path, content, sheet, decimal, encoding, purpose)
     except InputError as error:
         raise InputError(f"{path.name}: ", error, file=path.name) from None
-    return replace(table, sources=[{"file": path.name, "sha256": hashlib.sha256(content).hexdigest()}])
+    if purpose in ("tops", "survey", "tests"):
+        table = replace(table, columns=[_without_middles(column) for column in table.columns])
+    name = legible(path.name)
+    source = {"file": name, "sha256": hashlib.sha256(content).hexdigest()}
+    return replace(table, name=legible(table.name), well=legible(table.well), sources=[source])
+
+
+def _without_middles(column: Column) -> Column:
+    """The middle of a range is where a plug is, but not where a zone or a test starts."""
+    if not any(note.code == "depth-range" for note in column.notes):
+        return column
+    text = "it holds ranges; give their tops and bases in two columns"
+    return replace(column, problem=warning("holds-ranges", text, column=column.name))
 
 
 def _parse(
@@ -73,8 +85,8 @@ def _parse(
 ) -> Table:
     if content.startswith(parquet.MAGIC):
         return parquet.read_parquet(path.name, io.BytesIO(content))
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(path.name, content, sheet, decimal, purpose)
+    if content.startswith(workbooks.MAGIC):
+        return workbooks.read_workbook(path.name, content, sheet, decimal, purpose)
     if b"V1.00RECORD" in content[:200] or path.suffix.lower() == ".dlis":
         return read_dlis(path, sheet, encoding)
     if content.startswith(b"LASF"):
@@ -88,6 +100,8 @@ def _parse(
     else:
         exported = exports.exported_table(path.name, text, decimal)
         table = exported or read_delimited(path.name, exports.with_titles_mended(text), decimal, purpose=purpose)
+        if footnotes.may_have_footnotes(table):
+            table = footnotes.with_footnotes(table, enumerate(text.split("\n"), 1))
     return replace(table, reading={"encoding": encoding, **table.reading}, notes=[*notes, *table.notes])
 
 

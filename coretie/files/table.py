@@ -27,6 +27,7 @@ class Column:
     reference: str = ""  # of a depth, where the format itself states it: md, tvd or tvdss
     limits: Vector | None = None  # the limit, for cells such as "<0.01" and ">5000"
     above: Vector | None = None  # True where the value lies above its limit, not below
+    marks: Mapping[int, tuple[str, ...]] = field(default_factory=dict)  # by row, the footnote marks taken off
     notes: tuple[Note, ...] = ()
     problem: Note | None = None  # why its numbers cannot be used as they stand
     unit_problem: Note | None = None  # the same for its unit
@@ -66,6 +67,8 @@ class Column:
             values=np.append(self.values, np.nan)[rows],
             cells=cells,
             limits=None if self.limits is None else np.append(self.limits, np.nan)[rows],
+            above=None if self.above is None else np.append(self.above, False)[rows],
+            marks=taken(self.marks, rows),
         )
 
 
@@ -85,6 +88,7 @@ class Table:
     as_stored: Mapping[Column, Any] = field(default_factory=dict)  # Parquet's own arrays, to be written back
     stated: Mapping[str, str] = field(default_factory=dict)  # of its well: uwi, api, field, and kb with its unit
     remarks: Mapping[int, str] = field(default_factory=dict)  # by row, the footnotes that its cells point to
+    hidden_lines: frozenset[int] = frozenset()  # of a sheet, until the setting hidden_rows has been applied
     is_partial: bool = False  # some rows of a file that is too large to be read whole
     part: int = 0
 
@@ -96,9 +100,15 @@ class Table:
         return {"units": {column.name: column.unit for column in self.columns}, "well": self.well}
 
     def take(self, rows: Vector) -> "Table":
-        kept = {new: self.not_data[old] for new, old in enumerate(rows.tolist()) if old in self.not_data}
+        kept, remarks = taken(self.not_data, rows), taken(self.remarks, rows)
         columns = [column.take(rows) for column in self.columns]
-        return replace(self, columns=columns, lines=self.lines[rows], not_data=kept, as_stored={})
+        return replace(self, columns=columns, lines=self.lines[rows], not_data=kept, remarks=remarks, as_stored={})
+
+
+def taken(by_row: Mapping[int, Any], rows: Vector) -> dict[int, Any]:
+    if not by_row:
+        return {}
+    return {new: by_row[old] for new, old in enumerate(rows.tolist()) if old in by_row}
 
 
 def packed_cells(columns: Sequence[Column]) -> list[Packed] | None:

@@ -69,6 +69,11 @@ def _legacy(content: bytes) -> str:
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
 
 
+def legible(name: str) -> str:
+    """A file's name as text that can be stored. Bytes of it that are not UTF-8 are taken as Latin-1."""
+    return re.sub("[\ud800-\udfff]", lambda match: chr(ord(match[0]) & 0xFF | 0x80), name)
+
+
 def encoded(text: str) -> bytes:
     """Excel and lasio need the byte-order mark to know UTF-8."""
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -7,6 +7,7 @@ from calibrate.versions.store import check_name
 from coretie.operations.references import References, StoreLike, as_store, uses_of
 from coretie.samples.gathering import Preparation
 from coretie.samples.pooling import gather
+from coretie.samples.sheets import by_sheet
 from coretie.samples.source import ColumnNames, Data, SettingValues, as_list, as_source
 from transforms.kinds import find_kind
 from transforms.record import Transform
@@ -61,6 +62,6 @@ def fit(
     freed = [free] if isinstance(free, str) else free
     fixed = {key: float(value) for key, value in (fix or {}).items()}
     options = FitOptions(form, method, fixed, freed, by, errors, bootstrap, seed, preserve_mean, units=units or {})
-    sources = [as_source(entry, columns, settings) for entry in as_list(data)]
+    sources = by_sheet(as_source(entry, columns, settings) for entry in as_list(data))
     transform = gather(find_kind(kind), sources, preparation, options).fitted()
     return transform if name is None else versions.save(transform, name, note)

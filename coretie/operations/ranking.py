@@ -16,6 +16,7 @@ from coretie.samples.dataset import Dataset
 from coretie.samples.gathering import Preparation
 from coretie.samples.plan import Plan
 from coretie.samples.pooling import Gathered, gather
+from coretie.samples.sheets import by_sheet
 from coretie.samples.source import ColumnNames, Data, SettingValues, Source, as_list, as_source
 from transforms.arrays import plain
 from transforms.chain.steps import Step
@@ -82,7 +83,7 @@ def rank(
     preparation = Preparation(versions.get, as_list(where), exclude or {}, as_list(correct), uses_of(use, versions))
     listed = {key: as_list(value) for key, value in (columns or {}).items() if len(as_list(value)) > 1}
     single = {key: value for key, value in (columns or {}).items() if key not in listed}
-    sources = [as_source(entry, single, settings) for entry in as_list(data)]
+    sources = by_sheet(as_source(entry, single, settings) for entry in as_list(data))
     if not sources or not as_list(kinds):
         raise InputError("ranking needs a kind and some data", code="no-data")
     notes = Notes()

@@ -53,7 +53,7 @@ class FileEntry(WithRoles):
     """A file's name alone will do."""
 
     file: str
-    sheet: str | None = None
+    sheet: str | list[str] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     keep: Words = []

@@ -7,11 +7,13 @@ from typing import Any
 
 from coretie.files.naming import FIRST_MNEMONIC, squeezed, without_suffix
 from coretie.files.reading import read_table
+from coretie.files.sheet_notes import with_hidden_rows
 from coretie.files.table import Column, Table, base_name
 from coretie.samples.claims import claims, is_of_plugs, namesakes
 from coretie.samples.conversion import Reading, quoted, read_as
 from coretie.samples.depth_columns import DEPTH_ROLES, depth_columns
 from coretie.samples.settings import Settings
+from coretie.samples.sheets import one_sheet
 from coretie.samples.source import ColumnNames, Source, as_list
 from transforms import notes as remedies
 from transforms.arrays import Vector
@@ -46,7 +48,8 @@ class Columns:
 
     @classmethod
     def of(cls, source: Source, notes: Notes, prefix: str = "") -> "Columns":
-        table = read_table(source.data, source.sheet, source.decimal, source.encoding, prefix.removesuffix("."))
+        table = read_table(source.data, one_sheet(source), source.decimal, source.encoding, prefix.removesuffix("."))
+        table = with_hidden_rows(table, Settings(source.settings).option("hidden_rows"))
         whole = cls(table, source, notes, prefix)
         whole.note(*table.notes)
         if not source.keep:

@@ -13,6 +13,7 @@ ColumnNames: TypeAlias = Mapping[str, str | Sequence[str]]
 SettingValues: TypeAlias = Mapping[str, str | float | bool]
 COMPANIONS = ("log", "tops", "survey", "core", "tests")
 ANY_WELL = "*"  # as the `well` of tops or a survey: they are a whole field's, and need not hold the data's well
+READING_SETTINGS = ("depth_unit", "pressure_unit", "tvdss_sign", "hidden_rows")
 DATA_FIELDS = ("data", "tops", "survey", "logs", "core", "tests")
 
 
@@ -26,7 +27,8 @@ class Source:
     well : the well's name; in a table of several wells it picks that well's rows
     columns : role to `COLUMN` or `COLUMN:UNIT`. A prefix, as in `tops.zone`, addresses a companion
     settings : `KEY` or `ZONE:KEY` to a value such as 0.05 or "3120+-15m"
-    sheet, decimal, encoding : a workbook's sheet or a DLIS frame, the decimal mark, the text encoding
+    sheet, decimal, encoding : a workbook's sheet or a DLIS frame, the decimal mark, the text encoding. `fit` and
+        `rank` pool a list of sheets, or "all"
     keep : read only these columns and the depth, as when two files of a well hold the same curves
     tops, survey : tables that give zones and true vertical depth
     logs : for core, the logs to sample at the plugs' depths
@@ -41,7 +43,7 @@ class Source:
     well: str | None = None
     columns: ColumnNames = field(default_factory=dict)
     settings: SettingValues = field(default_factory=dict)
-    sheet: str | None = None
+    sheet: str | Sequence[str] | None = None
     decimal: str | None = None
     encoding: str | None = None
     keep: Sequence[str] = ()
@@ -90,7 +92,5 @@ def companion(source: Source, prefix: str, data: Data, settings: SettingValues |
         if "." in key and key.partition(".")[0] not in COMPANIONS:
             raise unknown("prefix of a column", key.partition(".")[0], COMPANIONS)
     columns = {key.partition(".")[2]: value for key, value in source.columns.items() if key.startswith(f"{prefix}.")}
-    reading = {
-        key: source.settings[key] for key in ("depth_unit", "pressure_unit", "tvdss_sign") if key in source.settings
-    }
+    reading = {key: source.settings[key] for key in READING_SETTINGS if key in source.settings}
     return as_source(data, columns, {**reading, **(settings or {})})

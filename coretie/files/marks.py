@@ -1,0 +1,75 @@
+"""What stands around a number in a cell and is no digit of it: footnote marks, powers of ten, and words for limits."""
+
+import re
+import unicodedata
+
+from transforms import units
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
+_RAISING = str.maketrans("0123456789abcdefghijklmnoprstuvwxyz+-−–()", _RAISED + "⁺⁻⁻⁻⁽⁾")
+SYMBOL = rf"\*{{1,4}}|[†‡§¶∗＊※]{{1,3}}|⁽?[{_RAISED}ªº]{{1,3}}[⁾)]?"
+BRACKETED = r"\((?:\d\d?|[A-Za-z]{1,2}|\*{1,3})(?:, ?\w)*\)|\[(?:\d\d?|[A-Za-z]{1,2}|\*{1,3})(?:, ?\w)*\]"
+_LAST_SYMBOL = re.compile(rf"[\s,˒]*({SYMBOL})$")
+_LAST_BRACKET = re.compile(rf"\s*({BRACKETED})$")
+# After a number, D is darcies, k and M multiply, and e starts an exponent.
+_LAST_LETTER = re.compile(r"(?<=[\d%])\s*((?![dDkKmM]|(?<=\d)[eE])[A-Za-z]\)?|#|\^[a-z])$")
+_FIRST = re.compile(rf"({SYMBOL}|{BRACKETED})\s*")
+_POWER = re.compile(r"(?:(?<=\d)\s*[x×X*·⋅]\s*|(?<![\d.,]))10(?:\^\(?([-+−]?\d+)\)?|([⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
+_BELOW = re.compile(r"(?i)^(?:<=?|=<|[≤≦⩽＜]|less than|below|under|lt\b)\s*")
+_ABOVE = re.compile(r"(?i)^(?:>=?|=>|[≥≧⩾＞]|(?:greater|more) than|above|over|gt\b)\s*|(?<=\d)\+$")
+LONGEST = 60  # characters of a number or a name with its marks
+
+
+def raised(text: str) -> str:
+    """Text that a workbook sets as a superscript."""
+    return text.lower().translate(_RAISING)
+
+
+def keys_of(mark: str) -> list[str]:
+    """'¹', '(1)' and '1)' point to the same footnote, and '(1,2)' to two."""
+    return re.findall(r"[^\s,()\[\]^]+", unicodedata.normalize("NFKC", mark).casefold().replace("∗", "*"))
+
+
+def split_marks(cell: str, brackets: bool = True, letters: bool = False) -> tuple[str, tuple[str, ...]]:
+    """The cell without its marks, and their keys. Brackets and letters may belong to a name, so they are optional."""
+    patterns = [_LAST_SYMBOL]
+    if brackets:
+        patterns.append(_LAST_BRACKET)
+    if letters:
+        patterns.append(_LAST_LETTER)
+    if len(cell) > LONGEST:
+        return cell, ()
+    keys: list[str] = []
+    if (first := _FIRST.match(cell)) and (brackets or first[1][0] not in "(["):
+        cell, keys = cell[first.end() :], keys_of(first[1])
+    place = len(keys)
+    while last := next(filter(None, (pattern.search(cell) for pattern in patterns)), None):
+        if _is_unit(last[1]):
+            break
+        cell = cell[: last.start()]
+        keys[place:place] = keys_of(last[1])
+    return cell, tuple(keys)
+
+
+def _is_unit(mark: str) -> bool:
+    inner = mark.strip("()[]")
+    is_word = mark[0] in "([" and inner.isalpha() and (len(inner) > 1 or inner in "Dm")
+    return is_word and bool(units.dimension_of(inner))
+
+
+def with_plain_power(cell: str) -> str:
+    """'1.2×10⁻³' becomes '1.2e-3', and '10²' '1e2'."""
+    if len(cell) > LONGEST or not (match := _POWER.search(cell)):
+        return cell
+    exponent = unicodedata.normalize("NFKC", match[1] or match[2]).replace("−", "-")
+    mantissa = "1" if match[0].startswith("10") else ""
+    return f"{cell[: match.start()]}{mantissa}e{exponent}{cell[match.end() :]}"
+
+
+def split_limit(cell: str) -> tuple[str, str]:
+    """'<', '>' or '', and the rest."""
+    for side, pattern in (("<", _BELOW), (">", _ABOVE)):
+        rest, found = pattern.subn("", cell, count=1)
+        if found:
+            return side, rest
+    return "", cell
