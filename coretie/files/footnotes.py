@@ -22,8 +22,7 @@ def may_have_footnotes(table: Table) -> bool:
 
 def with_footnotes(table: Table, lines: Iterable[tuple[int, str]]) -> Table:
     """`lines` are those of the whole file or sheet, with their numbers."""
-    has_number = np.any([np.isfinite(column.values) for column in table.columns], axis=0)
-    of_data = set(table.lines[has_number].tolist())
+    of_data = _lines_of_data(table)
     legend = [found for number, line in lines if number not in of_data for found in _footnotes(number, line)]
     known = {key for _, key, _ in legend}
     columns = [_without_known_brackets(column, known) for column in table.columns]
@@ -36,8 +35,23 @@ def with_footnotes(table: Table, lines: Iterable[tuple[int, str]]) -> Table:
                 remarks.setdefault(row, []).extend(_text(key, line, legend) for key in keys)
             elif keys[1] in known:
                 notes.append(_power_or_footnote(column, line, keys[1]))
-    table = replace(table, columns=columns, notes=[*table.notes, *notes])
+    table = _without_footnote_rows(replace(table, columns=columns, notes=[*table.notes, *notes]), legend)
     return with_remarks(table, remarks, "footnotes", "footnote marks are not read as digits")
+
+
+def _lines_of_data(table: Table) -> set[int]:
+    """Below the last full row, a lone number is that of a footnote."""
+    numbers = np.sum([np.isfinite(column.values) for column in table.columns], axis=0)
+    last = max(np.flatnonzero(numbers > 1), default=len(table))
+    return set(table.lines[: last + 1][numbers[: last + 1] > 0].tolist())
+
+
+def _without_footnote_rows(table: Table, legend: list[tuple[int, str, str]]) -> Table:
+    """A short footnote, as '†Sleeved', looks like a sample's name until a cell points to it."""
+    used = {key for column in table.columns[1:] for keys in column.marks.values() for key in keys}
+    lines = {line for line, key, _ in legend if key in used}
+    rows = {row: "a footnote" for row, line in enumerate(table.lines.tolist()) if line in lines}
+    return table.without({row: what for row, what in rows.items() if row not in table.not_data})
 
 
 def with_remarks(table: Table, found: Mapping[int, list[str]], code: str, lead: str) -> Table:

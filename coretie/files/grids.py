@@ -24,6 +24,11 @@ def count_filled(row: list[str]) -> int:
     return sum(map(bool, row))
 
 
+def has_numbers(grid: CellRows) -> bool:
+    """As a table has, and a cover sheet has not."""
+    return any(sum(map(is_number, row)) > 1 for _, row in grid)
+
+
 def text_grid(text: str) -> tuple[CellRows, str]:
     if declared := re.match(r'(?i)"?sep=(.)"?[,;]*\n', text):
         return _split("\n" + text[declared.end() :], declared[1]), _SEPARATORS.get(declared[1], declared[1])

@@ -10,7 +10,7 @@ from coretie.files import footnotes
 from coretie.files.grids import CellRows
 from coretie.files.looks import Look
 from coretie.files.naming import usual_role
-from coretie.files.table import Column, Table
+from coretie.files.table import Table
 from transforms.errors import listing
 from transforms.notes import Count, Note, assumed, serious, setting, warning
 
@@ -70,8 +70,7 @@ def with_hidden_rows(table: Table, choice: str | None) -> Table:
     if not rows or choice == "keep":
         return table
     if choice == "skip":
-        columns = [_without_values(column, rows) for column in table.columns]
-        table = replace(table, columns=columns, not_data={**table.not_data, **dict.fromkeys(rows, "a hidden row")})
+        table = table.without(dict.fromkeys(rows, "a hidden row"))
         note = assumed("hidden-rows-skipped", f"that the hidden rows ({listing(lines, 5)}) are no data", lines=lines)
     else:
         note = serious(
@@ -84,12 +83,3 @@ def with_hidden_rows(table: Table, choice: str | None) -> Table:
             lines=lines,
         )
     return replace(table, notes=[*table.notes, note])
-
-
-def _without_values(column: Column, rows: list[int]) -> Column:
-    gone = np.isin(np.arange(len(column.values)), rows)
-    limits = None if column.limits is None else np.where(gone, np.nan, column.limits)
-    above = None if column.above is None else column.above & ~gone
-    return replace(
-        column, values=np.where(gone, np.nan, column.values), cells=column.text(), limits=limits, above=above
-    )

@@ -55,6 +55,11 @@ class Column:
         tidy = {cell: first[label.casefold()] for cell, label in tidy.items()}
         return relabelled(cells, tidy)
 
+    def without_values(self, gone: Vector) -> "Column":
+        limits = None if self.limits is None else np.where(gone, np.nan, self.limits)
+        above = None if self.above is None else self.above & ~gone
+        return replace(self, values=np.where(gone, np.nan, self.values), cells=self.text(), limits=limits, above=above)
+
     def take(self, rows: Vector) -> "Column":
         """Row −1 gives a missing value."""
         cells = self.cells
@@ -97,7 +102,18 @@ class Table:
 
     def about(self) -> dict[str, Any]:
         """What a format without a header must keep elsewhere."""
-        return {"units": {column.name: column.unit for column in self.columns}, "well": self.well}
+        about: dict[str, Any] = {"units": {column.name: column.unit for column in self.columns}, "well": self.well}
+        if self.remarks:
+            about["remarks"] = {f"row {row + 1}": text for row, text in self.remarks.items()}
+        return about
+
+    def without(self, rows: Mapping[int, str]) -> "Table":
+        """With these rows as no data. They keep their text, for when the table is written again."""
+        if not rows:
+            return self
+        gone = np.isin(np.arange(len(self)), list(rows))
+        columns = [column.without_values(gone) for column in self.columns]
+        return replace(self, columns=columns, not_data={**self.not_data, **rows})
 
     def take(self, rows: Vector) -> "Table":
         kept, remarks = taken(self.not_data, rows), taken(self.remarks, rows)

@@ -43,7 +43,9 @@ def read_workbook(name: str, content: bytes, sheet: str | None, decimal: str | N
 
 def _chosen(sheets: Mapping[str, grids.Sheet], purpose: str) -> tuple[str, list[Note]]:
     filled = {title: own.grid for title, own in sheets.items() if own.grid}
-    visible = {title: grid for title, grid in filled.items() if not sheets[title].is_hidden} or filled
+    visible = {title: grid for title, grid in filled.items() if not sheets[title].is_hidden}
+    if not any(map(grids.has_numbers, visible.values())):
+        visible = filled
     chosen, notes = next(iter(visible or sheets), ""), []
     if len(visible) > 1 or not sheets:
         chosen = _serving(visible, purpose)

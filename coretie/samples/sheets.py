@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 
 from coretie.files import grids, workbooks
-from coretie.files.cells import is_number
 from coretie.files.reading import read_bytes, read_table
 from coretie.files.table import Table
 from coretie.samples.source import Source, as_list
@@ -60,13 +59,9 @@ def _all_tables(source: Source, content: bytes, typed: str) -> list[Table]:
     sheets = grids.read_sheets(content, None)
     if typed.casefold() in (title.strip().casefold() for title in sheets):
         return [_read(source, typed)]
-    wanted = [title for title, own in sheets.items() if not own.is_hidden and _has_numbers(own.grid)]
+    wanted = [title for title, own in sheets.items() if not own.is_hidden and grids.has_numbers(own.grid)]
     tables = [_read(source, title) for title in wanted or sheets]
     if others := [title for title, own in sheets.items() if own.grid and title not in (wanted or sheets)]:
         text = f"sheets that are hidden or hold no table are not pooled: {listing(others)}"
         tables[0] = replace(tables[0], notes=[*tables[0].notes, warning("sheets-left-out", text, sheets=others)])
     return tables
-
-
-def _has_numbers(grid: grids.CellRows) -> bool:
-    return any(sum(map(is_number, row)) > 1 for _, row in grid)
