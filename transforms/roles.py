@@ -32,6 +32,7 @@ class Role:
     choices: tuple[str, ...] = ()
     yields_to: str = ""  # where one of these is set, the role is computed even if a column has its usual name
     margin: tuple[float, float] = (0, 0)  # a reading this far below and above the range is clipped, not missing
+    plausible: tuple[float, float] | None = None  # a setting or a column's median outside this is in serious doubt
 
     @property
     def unit(self) -> str:
@@ -104,9 +105,16 @@ _ROCK = [
         1e6,
         "k | kplug perm permeability kh kair ka kg kl kinf kklink ckh ckhl ckhg klhor kghor klogh coreperm kcore permx "
         "airpermeability routineairpermeability corepermeability horizontalpermeability",
+        plausible=(1e-8, 1e5),
     ),
     _fraction("vsh", "Shale volume", "vsh | vshale vcl vclay shalevolume", margin=_UNCLIPPED),
-    _fraction("sw", "Water saturation", "sw | swt swe watersaturation", margin=_UNCLIPPED),
+    _fraction(
+        "sw",
+        "Water saturation",
+        "sw | swt swe watersaturation brinesaturation wettingphasesaturation | swpv swbv shg snw hgsaturation mercurysaturation "
+        "nonwettingsaturation nonwettingphasesaturation",
+        margin=_UNCLIPPED,
+    ),
     _fraction("swi", "Initial water saturation", "swi | sw"),
     _fraction("swirr", "Irreducible water saturation", "swirr | swir"),
     _fraction("soi", "Initial oil saturation", "soi | sgi"),
@@ -126,7 +134,15 @@ _ROCK = [
     Role("pe", "Entry pressure", "pressure", TINY, INF, "pe | pce pentry entrypressure pd"),
     Role("lam", "Brooks-Corey λ", "number", TINY, 50, "lam | lambda"),
     _fraction("so", "Oil saturation of routine core", "so"),
-    Role("k_whole", "Permeability of whole core", "permeability", 0, 1e6, "kwhole kwholecore kfulldiameter kfd"),
+    Role(
+        "k_whole",
+        "Permeability of whole core",
+        "permeability",
+        0,
+        1e6,
+        "kwhole kwholecore kfulldiameter kfd",
+        plausible=(1e-8, 1e5),
+    ),
     Role("fzi_class", "Class of flow zone indicator", "number", usual="fziclass"),
     Role("r35_class", "Class of Winland's R35", "number", usual="r35class"),
     Role(
@@ -138,7 +154,7 @@ _ROCK = [
 
 _LOGS = [
     Role("gr", "Gamma ray", "gamma", 0, 1e4, "gr | grc sgr gamma gammaray gamn | cgr"),
-    Role("rhob", "Bulk density", "density", 0.8, 6, "rhob | rhoz den zden dens bulkdensity"),
+    Role("rhob", "Bulk density", "density", 0.8, 6, "rhob | rhoz den zden dens bulkdensity", plausible=(1.1, 3.5)),
     _fraction("nphi", "Neutron porosity", "nphi | tnph neu npor cnc phin neutron", low=-0.15),
     Role("phid", "Density porosity", "fraction", -0.5, 1, "phid | dphi dpor pord", yields_to="rho_matrix rho_fluid"),
     Role("phis", "Sonic porosity", "fraction", -0.5, 1, "phis | sphi", yields_to="dt_matrix dt_fluid"),
@@ -147,7 +163,9 @@ _LOGS = [
     _fraction("nphi_clean", "Neutron or NMR porosity, shale-corrected", low=-1),
     Role("rxo", "Resistivity of the flushed zone", "resistivity", TINY, 1e7, "rxo | msfl rxoz mll"),
     Role("di", "Diameter of invasion", "length", 0, 20, "di"),
-    Role("hole", "Diameter of the hole", "length", 0.02, 2, "hole | cali caliper hcal | bs bitsize"),
+    Role(
+        "hole", "Diameter of the hole", "length", 0.02, 2, "hole | cali caliper hcal | bs bitsize", plausible=(0.05, 1)
+    ),
     Role(
         "temperature",
         "Formation temperature",
@@ -156,40 +174,62 @@ _LOGS = [
         450,
         "temperature | temp ftemp",
         yields_to="bottom_temperature",
+        plausible=(0, 260),
     ),
     Role("pressure", "Formation pressure", "pressure", 0, 5000, "pressure | formationpressure fpress pres"),
-    Role("dt", "Compressional slowness", "slowness", 30, 300, "dt | dtc dtco ac"),
+    Role("dt", "Compressional slowness", "slowness", 30, 300, "dt | dtc dtco ac", plausible=(38, 220)),
     Role("rt", "True resistivity", "resistivity", TINY, 1e7, "rt | rd rdep ild lld resd at90 deepresistivity"),
 ]
 
 _PARAMETERS = [
-    Role("a", "Archie's a", "number", TINY, 100, default=1.0),
-    Role("m", "Cementation exponent", "number", 1, 8, "m"),
-    Role("n", "Saturation exponent", "number", 0.5, 20, "n"),
-    Role("rw", "Water resistivity", "resistivity", TINY, 1e3, "rw"),
-    Role("rw_temperature", "Temperature at which rw was measured, if not the formation's", "temperature", -20, 450),
-    Role("rmf", "Mud filtrate resistivity", "resistivity", TINY, 1e3, "rmf"),
-    Role("rmf_temperature", "Temperature at which rmf was measured, if not the formation's", "temperature", -20, 450),
-    Role("surface_temperature", "Temperature at the surface", "temperature", -60, 100),
-    Role("bottom_temperature", "Temperature at the bottom of the hole", "temperature", -20, 450),
-    Role("rsh", "Resistivity of shale", "resistivity", TINY, 1e5, "rsh"),
-    Role("dt_matrix", "Slowness of the matrix", "slowness", 30, 100),
-    Role("dt_fluid", "Slowness of the pore fluid", "slowness", 100, 1000),
+    Role("a", "Archie's a", "number", TINY, 100, default=1.0, plausible=(0.3, 5)),
+    Role("m", "Cementation exponent", "number", 1, 8, "m", plausible=(1, 4)),
+    Role("n", "Saturation exponent", "number", 0.5, 20, "n", plausible=(1, 6)),
+    Role("rw", "Water resistivity", "resistivity", TINY, 1e3, "rw", plausible=(0.005, 30)),
+    Role(
+        "rw_temperature",
+        "Temperature at which rw was measured, if not the formation's",
+        "temperature",
+        -20,
+        450,
+        plausible=(0, 260),
+    ),
+    Role("rmf", "Mud filtrate resistivity", "resistivity", TINY, 1e3, "rmf", plausible=(0.005, 30)),
+    Role(
+        "rmf_temperature",
+        "Temperature at which rmf was measured, if not the formation's",
+        "temperature",
+        -20,
+        450,
+        plausible=(0, 260),
+    ),
+    Role("surface_temperature", "Temperature at the surface", "temperature", -60, 100, plausible=(-25, 50)),
+    Role("bottom_temperature", "Temperature at the bottom of the hole", "temperature", -20, 450, plausible=(0, 300)),
+    Role("rsh", "Resistivity of shale", "resistivity", TINY, 1e5, "rsh", plausible=(0.2, 500)),
+    Role("dt_matrix", "Slowness of the matrix", "slowness", 30, 100, plausible=(38, 70)),
+    Role("dt_fluid", "Slowness of the pore fluid", "slowness", 100, 1000, plausible=(160, 300)),
     _fraction("phis_shale", "Sonic porosity of shale", low=-0.5),
     Role("gr_clean", "Gamma ray of clean rock", "gamma", 0, 1e4, "grclean | grmin"),
     Role("gr_shale", "Gamma ray of shale", "gamma", 0, 1e4, "grshale | grmax"),
-    Role("rho_clean", "Bulk density of clean rock", "density", 1, 6),
-    Role("rho_shale", "Bulk density of shale", "density", 1, 6),
-    Role("rho_matrix", "Matrix density", "density", 1.5, 6, "rhomatrix | rhoma"),
-    Role("rho_fluid", "Pore fluid density", "density", 0, 1.5, "rhofluid | rhofl"),
+    Role("rho_clean", "Bulk density of clean rock", "density", 1, 6, plausible=(1.6, 3.1)),
+    Role("rho_shale", "Bulk density of shale", "density", 1, 6, plausible=(1.6, 3.1)),
+    Role("rho_matrix", "Matrix density", "density", 1.5, 6, "rhomatrix | rhoma", plausible=(2.2, 3.3)),
+    Role("rho_fluid", "Pore fluid density", "density", 0, 1.5, "rhofluid | rhofl", plausible=(0.5, 1.25)),
     _fraction("phid_shale", "Density porosity of shale", low=-0.5),
     _fraction("nphi_shale", "Neutron porosity of shale"),
-    Role("drho", "Density of water less that of hydrocarbon", "density", TINY, 1.5),
-    Role("drho_gas", "Density of water less that of the gas above goc", "density", TINY, 1.5),
-    Role("gas_tension", "σ |cos θ| above goc, if it is not to be the oil leg's", "tension", TINY, 1000),
-    Role("sigma", "Interfacial tension", "tension", TINY, 1000),
+    Role("drho", "Density of water less that of hydrocarbon", "density", TINY, 1.5, plausible=(0.02, 1.25)),
+    Role("drho_gas", "Density of water less that of the gas above goc", "density", TINY, 1.5, plausible=(0.1, 1.25)),
+    Role(
+        "gas_tension",
+        "σ |cos θ| above goc, if it is not to be the oil leg's",
+        "tension",
+        TINY,
+        1000,
+        plausible=(1, 100),
+    ),
+    Role("sigma", "Interfacial tension", "tension", TINY, 1000, plausible=(1, 500)),
     Role("theta", "Contact angle", "angle", 0, 180),
-    Role("tension", "σ |cos θ|", "tension", TINY, 1000),
+    Role("tension", "σ |cos θ|", "tension", TINY, 1000, plausible=(1, 500)),
     _option("fluids", "Fluid system, in place of sigma and theta", " ".join(FLUID_SYSTEMS)),
     _option(
         "vsh_method", "Shale volume method", "linear larionov-old larionov-tertiary steiber density claws", "linear"
@@ -204,7 +244,9 @@ _CO2 = [
     Role("invasion_limit", "Invasion beyond which the logs see little CO2", "length", 0, default=14 * 0.0254),
     _fraction("co2_mole", "CO2's mole fraction in the reservoir fluid", "co2mole co2mol"),
     _fraction("co2_volume", "CO2's share of the reservoir fluid's volume", "co2volume"),
-    Role("z_factor", "Compressibility factor of the reservoir fluid", "number", 0.05, 5, "zfactor"),
+    Role(
+        "z_factor", "Compressibility factor of the reservoir fluid", "number", 0.05, 5, "zfactor", plausible=(0.2, 2.5)
+    ),
     Role("rho_co2", "Density of CO2 in the reservoir", "density", TINY, 1.5, "rhoco2"),
 ]
 
@@ -224,15 +266,23 @@ _FRACTURED = [
     _fraction("phi_matrix", "Matrix porosity", "phimatrix phima", margin=_POROSITY),
     _fraction("sw_sec", "Water saturation of the secondary pores", "swsec"),
     _fraction("sw_matrix", "Water saturation of the matrix", "swmatrix swma"),
-    Role("m_matrix", "Cementation exponent of the matrix, as of an unfractured plug", "number", 1, 8, "mmatrix mma"),
-    Role("n_matrix", "Saturation exponent of the matrix", "number", 0.5, 20, "nmatrix nma"),
+    Role(
+        "m_matrix",
+        "Cementation exponent of the matrix, as of an unfractured plug",
+        "number",
+        1,
+        8,
+        "mmatrix mma",
+        plausible=(1.2, 4),
+    ),
+    Role("n_matrix", "Saturation exponent of the matrix", "number", 0.5, 20, "nmatrix nma", plausible=(1, 6)),
     Role("c_matrix", "Compressibility of the matrix's pores", "compressibility", 0, 0.1, "cmatrix cma"),
     Role("c_sec", "Compressibility of the secondary pores", "compressibility", 0, 0.1, "csec"),
     Role("c_system", "Compressibility of all pores", "compressibility", 0, 0.1, "csystem csys"),
     Role("stress", "Net confining stress", "pressure", 0, 1e4, "stress | netstress netpressure confiningpressure nob"),
     Role("stress0", "Reference stress; for a fit, each plug's lowest", "pressure", 0, 1e4),
     _fraction("phi0", "Porosity at the reference stress"),
-    Role("k0", "Permeability at the reference stress", "permeability", 0, 1e6),
+    Role("k0", "Permeability at the reference stress", "permeability", 0, 1e6, plausible=(1e-8, 1e5)),
     Role("ff0", "Formation factor at the reference stress", "number", 1),
     Role("m0", "Cementation exponent at the reference stress", "number", 1, 8),
 ]
@@ -255,13 +305,20 @@ _SUMMARY = [
     Role("scatter_length", "Depth over which scatter is correlated, where a fit cannot tell", "length", 0, default=1.0),
     _fraction("phi_cutoff", "Least porosity of net rock"),
     _fraction("vsh_cutoff", "Most shale in net rock"),
-    Role("k_cutoff", "Least permeability of net rock", "permeability", 0),
+    Role("k_cutoff", "Least permeability of net rock", "permeability", 0, plausible=(0, 1e3)),
     _fraction("sw_cutoff", "Most water in pay"),
     Role("area", "Area that a well's zone stands for", "area", TINY),
     Role("volume", "Bulk volume of a cell", "volume", 0, usual="volume | bulkvolume cellvolume grv"),
     _fraction("ntg", "Net to gross of a cell", "ntg | nettogross"),
-    Role("bo", "Oil formation volume factor", "volume factor", 0.9, 10),
-    Role("bg", "Gas formation volume factor, reservoir volume over standard volume", "volume factor", 1e-3, 1.2),
+    Role("bo", "Oil formation volume factor", "volume factor", 0.9, 10, plausible=(0.98, 4)),
+    Role(
+        "bg",
+        "Gas formation volume factor, reservoir volume over standard volume",
+        "volume factor",
+        1e-3,
+        1.2,
+        plausible=(0.002, 0.2),
+    ),
 ]
 
 _ALL = (*_PLACE, *_ROCK, *_LOGS, *_PARAMETERS, *_CO2, *_THIN_BEDS, *_FRACTURED, *_CALIBRATION, *_SUMMARY)

@@ -9,12 +9,12 @@ from coretie.files import cells, footers, sizes
 from coretie.files.depth_columns import unit_of_depths, with_titles
 from coretie.files.grids import CellRows
 from coretie.files.lab_header import Heading, LabHeader, split_header
+from coretie.files.layouts.finding import long_form
 from coretie.files.naming import split_heading
 from coretie.files.purposes import key_places
 from coretie.files.table import Column, Table, told_apart
 from coretie.files.titles import read_titles
 from coretie.files.well_blocks import with_well_column
-from coretie.files.wide_table import long_form
 from transforms.arrays import Vector
 from transforms.errors import InputError, listing
 from transforms.notes import Count, Note, warning
@@ -25,8 +25,8 @@ def lab_table(
 ) -> Table:
     grid = _checked(grid)
     reading = {}
-    if long := long_form(grid):
-        grid, reading["layout"] = long, "wide (one plug a column)"
+    if layout := long_form(grid, name):
+        grid, reading["layout"] = layout.grid, layout.name
 
     header, body = with_well_column(*split_header(grid))
     reading["header"] = f"line {header.line}"
@@ -47,7 +47,15 @@ def lab_table(
         heading = header.headings[place] if place < len(header.headings) else Heading()
         if heading.name or any(texts):
             columns.append(_with_footers(_column(place, heading, texts, lines, marks), written[place], not_data))
-    table = Table(name, file_format, columns, lines, not_data=not_data, reading=reading, notes=notes)
+    table = Table(
+        name,
+        file_format,
+        columns,
+        lines,
+        not_data=not_data,
+        reading=reading,
+        notes=notes + (layout.notes if layout else []),
+    )
     table = _with_titles(table, header)
     table = _with_note_on_footers(table if footers.has_keys(body[-1][1], body, keys) else _with_last_row_judged(table))
     return replace(table, columns=told_apart(table.columns))

@@ -1,14 +1,16 @@
 """A column's numbers as a role: in the standard unit, and without what is physically impossible."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from coretie.files.naming import unit_in_name, without_suffix
 from coretie.files.table import Column, base_name
+from coretie.samples.plausibility import implausible, is_plausible, likely_units
 from coretie.samples.settings import STATED_UNITS, gauge_offset, possible_range
 from transforms import notes as remedies
-from transforms import units
+from transforms import saturation_words, units
 from transforms.arrays import Vector
 from transforms.errors import InputError
 from transforms.mnemonics import CONDUCTIVITIES
@@ -16,6 +18,7 @@ from transforms.notes import Count, Note, Part, Remedy, assumed, assumption, set
 from transforms.roles import Role
 
 CLEARLY_PERCENT = 1.5  # an unclipped saturation may pass 1, but not by much
+_SATURATIONS = ("sw", "swi", "swirr", "so", "soi", "sor")
 # Where a log's units lie so far apart that its median tells which it is in.
 _TELLING_MEDIANS = {"hole": {"inches": (3, 40), "mm": (75, 1000)}, "dt": {"us/ft": (40, 130), "us/m": (220, 650)}}
 
@@ -31,16 +34,27 @@ class Reading:
 
 
 def read_as(
-    column: Column, entry: Role, named_unit: str = "", stated_unit: str | None = None, key: str = "", judge: bool = True
+    column: Column,
+    entry: Role,
+    named_unit: str = "",
+    stated_unit: str | None = None,
+    key: str = "",
+    judge: bool = True,
+    porosity: Callable[[], Vector] | None = None,
+    is_named: bool = False,
 ) -> Reading:
     """`named_unit` is the user's word on this column, `stated_unit` on all that have none; `key` is for messages.
 
     Without `judge`, the unit is taken as right however many values are impossible in it.
+    `porosity` is that of the same rows. A column that `is_named` by the user is not turned over for its heading.
     """
     key = key or entry.name
     if column.problem:
         raise InputError(f"{column.name} cannot be {entry.name}: ", column.problem, role=key, column=column.name)
     notes = list(column.notes)
+    is_of_bulk = _is_of_bulk(column, entry, named_unit, is_named)
+    if entry.dimension == "fraction":
+        named_unit = saturation_words.plain_unit(named_unit)
     unit = named_unit or _own_unit(column, entry, stated_unit, key, notes)
     try:
         values = _in_standard_unit(column.values, unit, entry)
@@ -48,14 +62,20 @@ def read_as(
         remedy = _in_unit(key, column, entry.unit or "1")
         raise InputError(f"{column.name}: ", error, ". Give its unit, as in ", remedy, column=column.name) from None
     notes += _conversion_notes(column, unit, entry)
+    if is_of_bulk:
+        values = _of_pore_volume(values, column, porosity, notes)
+    if entry.name == "sw" and not is_named and saturation_words.is_non_wetting(column.name):
+        values = 1 - values
+        notes.append(assumed("turned-over", f"that sw is 1 less {column.name}", column=column.name))
     values = _clipped(values, column, entry, notes)
     impossible = (values < entry.low) | (values > entry.high)
     # Zero often stands for no reading, which says nothing about the unit.
     if judge and np.sum(impossible & (column.values != 0)) > max(1, np.isfinite(values).sum() / 2):
+        likely = _in_likely_units(key, column, entry)
         raise InputError(
             f"most of {column.name} is impossible in {unit or 'no unit'} (such as {column.values[impossible][0]:g}): "
             f"{possible_range(entry)}. Name the right column, or its unit: ",
-            _in_unit(key, column, "UNIT"),
+            next(iter(likely.values())) if len(likely) == 1 else _in_unit(key, column, "UNIT"),
             code="mostly-impossible",
             role=key,
             column=column.name,
@@ -65,8 +85,47 @@ def read_as(
         rest = f" (such as {worst:g}) left out of calculations; {possible_range(entry)}"
         readings = Count(count, "impossible reading")
         notes.append(warning("impossible-readings", f"{column.name}: ", readings, rest, column=column.name, rows=count))
+    if judge:
+        notes += _doubts(column, np.where(impossible, np.nan, values), unit, entry, key)
     limits = values * np.nan if column.limits is None else _in_standard_unit(column.limits, unit, entry)
     return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
+
+
+def _usual(values: Vector) -> float:
+    """Zero often stands for no reading."""
+    sample = values[:: len(values) // 5000 + 1]
+    readings = sample[np.isfinite(sample) & (sample != 0)]
+    return float(np.median(readings)) if len(readings) else np.nan
+
+
+def _in_likely_units(key: str, column: Column, entry: Role) -> dict[str, Remedy]:
+    return {unit: _in_unit(key, column, unit) for unit in likely_units(_usual(column.values), entry)}
+
+
+def _doubts(column: Column, values: Vector, unit: str, entry: Role, key: str) -> list[Note]:
+    if not entry.plausible or is_plausible(_usual(np.where(column.values == 0, np.nan, values)), entry):
+        return []
+    what = f"{column.name} is about {_usual(column.values):.3g} {unit}".strip()
+    return [implausible(what, entry, _in_likely_units(key, column, entry), column=column.name)]
+
+
+def _is_of_bulk(column: Column, entry: Role, named_unit: str, is_named: bool) -> bool:
+    """A bare % from the user settles the size of the numbers, not what they are a share of."""
+    if entry.name not in _SATURATIONS or saturation_words.is_of_pores(named_unit):
+        return False
+    # Whoever names a log's BVW has a correction of their own for it.
+    name = "" if is_named and column.name.isalpha() else column.name
+    return saturation_words.is_of_bulk(f"{named_unit} {column.unit} {name}")
+
+
+def _of_pore_volume(values: Vector, column: Column, porosity: Callable[[], Vector] | None, notes: list[Note]) -> Vector:
+    if porosity is None:
+        problem = f"{column.name} is a share of the bulk volume, and needs each plug's porosity. Name it with "
+        raise InputError(problem, remedies.column("phi"), code="bulk-volume-saturation", column=column.name)
+    text = f"{column.name} is a share of the bulk volume, and is divided by porosity"
+    notes.append(warning("divided-by-porosity", text, column=column.name))
+    phi = porosity()
+    return np.asarray(values / np.where(phi > 0, phi, np.nan))
 
 
 def _is_inverted(unit: str, entry: Role) -> bool:
@@ -119,7 +178,7 @@ def _own_unit(column: Column, entry: Role, stated: str | None, key: str, notes: 
         raise InputError(column.unit_problem, ". Say which is right: ", _in_unit(key, column, "UNIT"))
     unit = unit_in_name(base_name(column), entry.dimension)[1] if units.is_blank(column.unit) else column.unit
     if entry.dimension == "fraction":
-        return _fraction_unit(column, entry, unit, key, notes)
+        return _fraction_unit(column, entry, saturation_words.plain_unit(unit), key, notes)
     if not unit and (evident := _evident_unit(column, entry)):
         notes.append(assumed("usual-unit", f"that {column.name} is in {evident}", column=column.name, unit=evident))
         return evident

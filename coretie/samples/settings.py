@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from coretie.samples.plausibility import advice, implausible, is_plausible, likely_units
 from coretie.samples.source import SettingValues
 from transforms import units
 from transforms.errors import InputError, unknown
-from transforms.notes import Note, assumed, setting
+from transforms.notes import Note, Remedy, assumed, setting
 from transforms.roles import Role, role
 
 STATED_UNITS = {"length": "depth_unit", "pressure": "pressure_unit"}  # settings that give a dimension's unit
@@ -21,7 +22,7 @@ class Setting:
     value: float = math.nan  # NaN for an option, and where only an error is given
     error: float = math.nan
     unit: str = ""
-    assumption: Note | None = None
+    assumption: Note | None = None  # or a doubt about the value, which matters more
 
 
 class Settings:
@@ -34,7 +35,9 @@ class Settings:
             if zone:
                 self.zones[zone.casefold()] = zone
             try:
-                self._entries[zone.casefold(), name] = self._parse(role(name), value)
+                self._entries[zone.casefold(), name] = self._parse(
+                    role(name), value, f"{zone}:{name}" if zone else name
+                )
             except InputError as error:
                 raise InputError(f"setting {name}: ", error, role=name, zone=zone) from None
 
@@ -56,7 +59,7 @@ class Settings:
     def stated_unit(self, dimension: str) -> str | None:
         return self.option(STATED_UNITS[dimension]) if dimension in STATED_UNITS else None
 
-    def _parse(self, entry: Role, value: object) -> Setting:
+    def _parse(self, entry: Role, value: object, key: str) -> Setting:
         typed = str(value).strip()
         if entry.dimension == "numbers":
             return _rising_numbers(typed)
@@ -81,9 +84,19 @@ class Settings:
         if number < entry.low or number > entry.high:
             hint = f". Write a percentage as {typed}%" if entry.dimension == "fraction" and not quantity.unit else ""
             raise InputError(
-                f"{typed} is impossible: {possible_range(entry)}{hint}", code="impossible-value", given=typed
+                f"{typed} is impossible: {possible_range(entry)}{hint}",
+                advice(_in_likely_units(key, quantity, entry)),
+                code="impossible-value",
+                given=typed,
             )
+        if not is_plausible(float(number), entry):
+            assumption = implausible(f"{key} is {typed}", entry, _in_likely_units(key, quantity, entry), given=typed)
         return Setting(typed, number, quantity.error * units.factor(unit, entry.dimension), unit, assumption)
+
+
+def _in_likely_units(key: str, quantity: units.Quantity, entry: Role) -> dict[str, Remedy]:
+    number = f"{quantity.value:g}" if math.isnan(quantity.error) else f"{quantity.value:g}+-{quantity.error:g}"
+    return {unit: setting(key, number + unit) for unit in likely_units(quantity.value, entry)}
 
 
 def _word(entry: Role, typed: str) -> Setting:

@@ -154,7 +154,6 @@ def test_tops_in_many_spellings(write, tops):
 
 
 REFUSED = {
-    "pc_workbook/capillary_model.xlsx": "no row names the columns",
     "cwls/3.0/sample_3.0.las": "no ~A",
     "lasio/header_only.las": "no ~A",
     "lasio/issue79.las": "no ~A",

@@ -1,0 +1,73 @@
+"""What the lines above a block say of its plug: as keys and values, as a small table, or as a title."""
+
+import re
+from itertools import groupby
+
+from coretie.files.cells import is_number
+from coretie.files.layouts.labels import OF_A_PLUG, Row, is_unit, meaning, with_unit
+from coretie.files.naming import split_heading
+
+Pairs = list[tuple[str, str]]
+
+_NUMBER = r"[<>]?\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"(?<![\w.-])({_NUMBER})\s*(%|[^\W\d][\w/²]*)?")
+_NAME = re.compile(
+    r"(?i)\b(sample|plug|specimen|well)\b(?:\s*(?:no|nr|id|number|name)\b\.?)?\s*[:=#]?\s*((?=[^\s,;()]*\d)[^\s,;():]+|[A-Z]\b)"
+)
+
+
+def properties_in(rows: list[Row]) -> Pairs:
+    pairs: Pairs = []
+    waiting = list(rows)
+    while waiting:
+        row = waiting.pop(0)
+        cells = [cell for cell, _ in groupby(filter(None, row))]  # a merged cell may come several times
+        if waiting and len(cells) > 1 and all(meaning(cell) in OF_A_PLUG for cell in cells[:2]):
+            pairs += [_pair(key, value) for key, value in zip(row, waiting.pop(0), strict=False) if key and value]
+        else:
+            pairs += _in_cells(cells)
+    return pairs
+
+
+def _in_cells(cells: Row) -> Pairs:
+    pairs: Pairs = []
+    while cells:
+        key, *cells = cells
+        if titled := _in_title(key):
+            pairs += titled
+        elif cells and not is_number(key) and (meaning(key) or key[-1] in ":=" or not _in_title(cells[0])):
+            value, *cells = cells
+            if cells and is_unit(value) and is_number(cells[0]):
+                key, value, cells = with_unit(key.rstrip(":= "), value), cells[0], cells[1:]
+            elif cells and is_unit(cells[0]) and not meaning(cells[0]):
+                key, cells = with_unit(key.rstrip(":= "), cells[0]), cells[1:]
+            pairs.append(_pair(key, value))
+    return pairs
+
+
+def _pair(key: str, value: str) -> tuple[str, str]:
+    key = key.rstrip(":= ")
+    match = _QUANTITY.fullmatch(value)
+    if match and match[2] and is_unit(match[2]) and meaning(key) not in ("plug", "well", "zone"):
+        return with_unit(split_heading(key)[0], match[2]), match[1]
+    return key, value
+
+
+def _in_title(text: str) -> Pairs:
+    """As in 'Plug A1, K = 12.5 mD, porosity 14.2 %'."""
+    key, _, value = text.partition(":")
+    if meaning(key) in ("plug", "well", "zone") and re.fullmatch(r"\s*[^\s:=,;]+", value):
+        return [(key.strip(), value.strip())]
+    pairs = [(match[1].casefold(), match[2]) for match in _NAME.finditer(text)]
+    rest, start = _NAME.sub(";", text), 0
+    while match := _QUANTITY.search(rest, start):
+        unit = match[2] if match[2] and is_unit(match[2]) else ""
+        words = re.split(r"[;|]|,\s", rest[start : match.start()])[-1].strip(":= ").lstrip("(-–, ").split()
+        endings = (" ".join(words[place:]) for place in range(len(words)))
+        label = next((own for own in endings if meaning(own) in ("k", "phi", "depth", "ff")), "")
+        if not label and meaning(with_unit("of", unit)) == "k":
+            label = "k"
+        if label:
+            pairs.append((with_unit(label, unit), match[1]))
+        start = match.end() if unit else match.end(1)
+    return pairs

@@ -1,0 +1,40 @@
+"""Holds a column's usual value, or a setting, against what rocks and fluids have."""
+
+from transforms import units
+from transforms.notes import Note, Part, Remedy, serious
+from transforms.roles import Role
+
+# The units that a number is likely to be in when it is not in the one that it claims.
+_MISTAKEN = {
+    "permeability": ("m2",),
+    "density": ("g/cm3", "kg/m3", "lb/ft3", "psi/ft"),
+    "slowness": ("us/ft", "us/m"),
+    "tension": ("mN/m", "N/m"),
+    "temperature": ("degC", "degF", "K"),
+    "salinity": ("g/l", "ppm"),
+    "length": ("in", "mm"),
+}
+
+
+def is_plausible(value: float, entry: Role) -> bool:
+    low, high = entry.plausible or (entry.low, entry.high)
+    return not (value < low or value > high)
+
+
+def likely_units(written: float, entry: Role) -> list[str]:
+    """Those in which this number would be plausible."""
+    if not entry.plausible:
+        return []
+    known = _MISTAKEN.get(entry.dimension, ())
+    return [unit for unit in known if is_plausible(float(units.to_standard(written, unit, entry.dimension)), entry)]
+
+
+def advice(remedies: dict[str, Remedy]) -> list[Part]:
+    """The remedy for each likely unit."""
+    return [part for unit, remedy in remedies.items() for part in (f". If it is in {unit}, give ", remedy)]
+
+
+def implausible(what: str, entry: Role, remedies: dict[str, Remedy], **facts: object) -> Note:
+    low, high = entry.plausible or (entry.low, entry.high)
+    text = f"{what}, but {entry.name} is seldom outside {low:g} to {high:g} {entry.unit}".strip()
+    return serious("implausible-value", text, advice(remedies), role=entry.name, plausible=[low, high], **facts)
