@@ -111,7 +111,8 @@ _ROCK = [
     _fraction(
         "sw",
         "Water saturation",
-        "sw | swt swe watersaturation brinesaturation wettingphasesaturation | swpv swbv shg snw hgsaturation mercurysaturation "
+        "sw | swt swe watersaturation brinesaturation wettingphasesaturation | swpv swbv "
+        "shg snw hgsaturation mercurysaturation "
         "nonwettingsaturation nonwettingphasesaturation",
         margin=_UNCLIPPED,
     ),
@@ -177,7 +178,7 @@ _LOGS = [
         plausible=(0, 260),
     ),
     Role("pressure", "Formation pressure", "pressure", 0, 5000, "pressure | formationpressure fpress pres"),
-    Role("dt", "Compressional slowness", "slowness", 30, 300, "dt | dtc dtco ac", plausible=(38, 220)),
+    Role("dt", "Compressional slowness", "slowness", 30, 300, "dt | dtc dtco ac", plausible=(35, 220)),
     Role("rt", "True resistivity", "resistivity", TINY, 1e7, "rt | rd rdep ild lld resd at90 deepresistivity"),
 ]
 

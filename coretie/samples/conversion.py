@@ -69,8 +69,21 @@ def read_as(
         notes.append(assumed("turned-over", f"that sw is 1 less {column.name}", column=column.name))
     values = _clipped(values, column, entry, notes)
     impossible = (values < entry.low) | (values > entry.high)
+    if judge:
+        _check_unit(column, values, impossible, unit, entry, key)
+        notes += _doubts(column, np.where(impossible, np.nan, values), unit, entry, key)
+    if count := int(impossible.sum()):
+        worst = column.values[impossible][np.argmax(np.abs(values[impossible]))]
+        rest = f" (such as {worst:g}) left out of calculations; {possible_range(entry)}"
+        readings = Count(count, "impossible reading")
+        notes.append(warning("impossible-readings", f"{column.name}: ", readings, rest, column=column.name, rows=count))
+    limits = values * np.nan if column.limits is None else _in_standard_unit(column.limits, unit, entry)
+    return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
+
+
+def _check_unit(column: Column, values: Vector, impossible: Vector, unit: str, entry: Role, key: str) -> None:
     # Zero often stands for no reading, which says nothing about the unit.
-    if judge and np.sum(impossible & (column.values != 0)) > max(1, np.isfinite(values).sum() / 2):
+    if np.sum(impossible & (column.values != 0)) > max(1, np.isfinite(values).sum() / 2):
         likely = _in_likely_units(key, column, entry)
         raise InputError(
             f"most of {column.name} is impossible in {unit or 'no unit'} (such as {column.values[impossible][0]:g}): "
@@ -80,15 +93,6 @@ def read_as(
             role=key,
             column=column.name,
         )
-    if count := int(impossible.sum()):
-        worst = column.values[impossible][np.argmax(np.abs(values[impossible]))]
-        rest = f" (such as {worst:g}) left out of calculations; {possible_range(entry)}"
-        readings = Count(count, "impossible reading")
-        notes.append(warning("impossible-readings", f"{column.name}: ", readings, rest, column=column.name, rows=count))
-    if judge:
-        notes += _doubts(column, np.where(impossible, np.nan, values), unit, entry, key)
-    limits = values * np.nan if column.limits is None else _in_standard_unit(column.limits, unit, entry)
-    return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
 
 
 def _usual(values: Vector) -> float:

@@ -65,6 +65,9 @@ class Settings:
             return _rising_numbers(typed)
         if entry.dimension == "text":
             return _word(entry, typed)
+        return self._quantity(entry, typed, key)
+
+    def _quantity(self, entry: Role, typed: str, key: str) -> Setting:
         quantity = units.parse_quantity(typed)
         if entry.dimension == "any":
             return Setting(typed, quantity.value, quantity.error, quantity.unit)

@@ -101,7 +101,7 @@ def check_points(*paths):
     "name", ["pc_blocks.csv", "pc_plug_a_row.csv", "pc_wide_units_row.csv", "pc_wide_column_b.xlsx"]
 )
 def test_the_laboratories_files(root, name):
-    check(fitted(root / "fixtures" / "lab" / name))
+    check_points(root / "fixtures" / "lab" / name)
 
 
 ROCK = ["Sample", "K (mD)", "Porosity (%)"]
@@ -235,5 +235,5 @@ def test_eighty_plugs_headed_in_russian(data):
         assert k[own] == pytest.approx([rows[line - 2][4]] * 10)
         assert pc[own] == pytest.approx(header[6:])
         assert sw[own] == pytest.approx(rows[line - 2][6:])
-    fit = fitted(path, columns={"k": "Кпр", "pc": "pc:MPa"})
+    fit = fitted(path, columns={"pc": "pc:MPa"})
     assert len(fit.to_dict()["groups"]["all"]["details"]["plugs"]) == 80

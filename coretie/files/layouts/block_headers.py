@@ -22,12 +22,17 @@ def block_spans(row: Row) -> list[slice]:
     whole = _filled_around(row, places[0], places[-1])
     if any(map(is_number, row[whole])):
         return []
-    names = [squeezed(split_heading(cell)[0]) for cell in row]
-    starts = [place - places[0] + whole.start for place in places if names[place] == names[places[0]]]
-    spans = [slice(left, right) for left, right in pairwise([*starts, whole.stop])]
+    spans = _repeats(row, places, whole)
     if not all(set(axes) <= set(roles[span]) for span in spans):
         spans = [whole]
     return [] if any(_is_wide(row[span], axes[1]) for span in spans) else spans
+
+
+def _repeats(row: Row, places: list[int], whole: slice) -> list[slice]:
+    """A block starts wherever the first of these headings comes again."""
+    names = [squeezed(split_heading(cell)[0]) for cell in row]
+    starts = [place - places[0] + whole.start for place in places if names[place] == names[places[0]]]
+    return [slice(left, right) for left, right in pairwise([*starts, whole.stop])]
 
 
 def _filled_around(row: Row, first: int, last: int) -> slice:

@@ -44,11 +44,15 @@ def plug_blocks(grid: CellRows, name: str) -> Layout | None:
         return _as_one_plug(grid, bands[0], curves, name)
     for curve in curves:
         check_one_curve(curve)
+    _check_below(curves, below)
+    skipped += [line for line, _ in below]
+    return Layout("a block for each plug", long_grid(_named(curves, name), []), unread(skipped))
+
+
+def _check_below(curves: list[Curve], below: CellRows) -> None:
     if len(curves) > 1 and _has_rock(properties_in([row for _, row in below])) and not _has_rock(curves[0].properties):
         problem = "K or porosity stands below the last block, so it is unclear whose each is. Put them above each block"
         raise InputError(problem, code="unclear-blocks", line=below[0][0])
-    skipped += [line for line, _ in below]
-    return Layout("a block for each plug", long_grid(_named(curves, name), []), unread(skipped))
 
 
 def _as_one_plug(grid: CellRows, band: _Band, curves: list[Curve], name: str) -> Layout | None:
@@ -122,17 +126,20 @@ def _curve(band: _Band, span: slice) -> Curve:
     if len(band.spans) == 1:
         rows += [_beside(row, band.header, span) for row in (band.header, *(row for _, row in band.points))]
     pairs = properties_in(rows)
-    plug = next((value for key, value in pairs if meaning(key) == "plug"), "")
-    if not plug and band.above and len(alone := set(filter(None, rows[len(band.above) - 1]))) == 1:
-        plug = _bare_name(alone.pop())
-    captions = [cell for row in rows for cell in row if meaning(cell) == "sw" and count_filled(row) == 1]
-    headings = _under(band.header, band.header, span)
-    if len(places := [place for place, cell in enumerate(headings) if meaning(cell) == "sw"]) == 1:
-        headings[places[0]] = _saturation(headings[places[0]], captions)
+    names = (value for key, value in pairs if meaning(key) == "plug")
+    plug = next(names, "") or _bare_name(rows[: len(band.above)])
+    headings = _headings(_under(band.header, band.header, span), rows)
     own = {meaning(cell) for cell in headings} - {""}
     properties = [(key, value) for key, value in pairs if meaning(key) not in {"plug", "swirr", "sw", "pc", *own}]
     points = [(line, cells) for line, row in band.points if _is_point(cells := _under(row, band.header, span))]
     return Curve(plug, properties, headings, points)
+
+
+def _headings(headings: Row, above: list[Row]) -> Row:
+    captions = [cell for row in above for cell in row if meaning(cell) == "sw" and count_filled(row) == 1]
+    if len(places := [place for place, cell in enumerate(headings) if meaning(cell) == "sw"]) == 1:
+        headings[places[0]] = _saturation(headings[places[0]], captions)
+    return headings
 
 
 def _saturation(heading: str, captions: Row) -> str:
@@ -141,8 +148,10 @@ def _saturation(heading: str, captions: Row) -> str:
     return heading if whole == saturation_heading(heading) else whole
 
 
-def _bare_name(cell: str) -> str:
-    return cell if len(cell) < 13 and " " not in cell and any(map(str.isdigit, cell)) else ""
+def _bare_name(above: list[Row]) -> str:
+    """Such as A12, alone on a line."""
+    alone = [first_filled(row) for row in above if len(set(filter(None, row))) == 1]
+    return next((cell for cell in reversed(alone) if " " not in cell and any(map(str.isdigit, cell))), "")
 
 
 def _beside(row: Row, header: Row, span: slice) -> Row:

@@ -80,11 +80,11 @@ def _top(above: CellRows) -> _Top:
             top.units = row
         elif meaning(row[0]) == "plug" and any(row[1:]):
             top.plugs = top.plugs or row
-        elif all(meaning(cell) in ("sw", "ri") for cell in filled):
+        elif set(map(meaning, filled)) <= {"sw", "ri"}:
             top.captions += filled
         elif row[0] and any(row[1:]):
             top.properties.append(_with_own_unit(row))
-        elif count_filled(row) > 1 and len(set(filled)) == len(filled):
+        elif len(set(filled)) == len(filled) > 1:
             top.plugs = top.plugs or row
     return top
 

@@ -11,6 +11,7 @@ from coretie.files.grids import CellRows
 from coretie.files.layouts.curves import Curve, Layout, long_grid, unread
 from coretie.files.layouts.labels import Row, cell_at, is_unit, meaning, rough_number, saturation_heading, with_unit
 from transforms import units
+from transforms.arrays import Vector
 from transforms.notes import Note, assumed, warning
 
 _HEADING = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)[\s_(\[]*([A-Za-z]+(?:/[a-z]+2)?)?(\D*)")
@@ -32,23 +33,28 @@ def plug_a_row(grid: CellRows) -> Layout | None:
     if at is None:
         return None
     steps = _steps(grid[at][1])
-    end = next((place for place in range(at + 1, len(grid)) if _has_values(grid[place][1], steps)), len(grid))
-    start = at - 1 if at and not any(grid[at][1][: min(steps)]) else at
-    head, body = [row for _, row in grid[start:end]], grid[end:]
-    if any(_has_values(row, steps) for _, row in grid[:at]) or not body:
+    titles, head, captions, body = _parts(grid, at, steps)
+    if any(_has_values(row, steps) for _, row in grid[:at]):
         return None
-    captions = _captions([row for _, row in grid[max(0, at - 2) : end] if row is not grid[at][1]], grid[at][1], steps)
     labels = _labels(head, steps)
     plugs = [(line, row) for line, row in body if _has_values(row, steps) and not _is_summary(row, labels)]
     if not _are_curves(plugs, steps, captions, labels):
         return None
-    kept = {line for line, _ in plugs}
-    notes = [*unread([line for line, _ in body if line not in kept]), *_repeats(plugs)]
+    notes = [*unread(sorted(dict(body).keys() - dict(plugs).keys())), *_repeats(plugs)]
     if not _names_saturation(steps, captions):
         what = f"that the numbers in line {grid[at][0]} are capillary pressures, with saturations below them"
         notes.append(assumed("pressures-in-headings", what, line=grid[at][0]))
     curves = [curve for line, row in plugs for curve in _points(line, row, labels, steps, captions)]
-    return Layout("wide (one plug a row)", long_grid(curves, grid[: max(0, min(start, at - 2))]), notes)
+    return Layout("wide (one plug a row)", long_grid(curves, titles), notes)
+
+
+def _parts(grid: CellRows, at: int, steps: dict[int, _Step]) -> tuple[CellRows, list[Row], Row, CellRows]:
+    """The titles, the rows of the header, its captions, and the rows below it."""
+    end = next((place for place in range(at + 1, len(grid)) if _has_values(grid[place][1], steps)), len(grid))
+    start = at - 1 if at and not any(grid[at][1][: min(steps)]) else at
+    head, body = [row for _, row in grid[start:end]], grid[end:]
+    captions = _captions([row for _, row in grid[max(0, at - 2) : end] if row is not grid[at][1]], grid[at][1], steps)
+    return grid[: max(0, at - 2)], head, captions, body
 
 
 def _step(cell: str) -> _Step | None:
@@ -114,19 +120,29 @@ def _are_curves(plugs: CellRows, steps: dict[int, _Step], captions: Row, labels:
     """Porosity or K at several stresses has the same shape, but does not run from full to much less."""
     if not plugs or not labels or any(map(is_number, labels.values())):
         return False
-    values = np.array([[rough_number(cell_at(row, place)) for place in steps] for _, row in plugs[:200]])
-    curves = [own for row in values if len(own := row[np.isfinite(row)]) > 1]
-    if not curves or np.mean([abs(own[-1] - own[0]) >= 0.7 * np.abs(np.diff(own)).sum() for own in curves]) < 0.7:
+    if not (curves := _running_one_way(plugs, steps)):
         return False
     if _names_saturation(steps, captions):
         return True
     if any(meaning(cell) in ("k", "phi", "ff") or _OF_SOMETHING_ELSE.search(cell) for cell in captions):
         return False
-    if len(labels) < 2 and not any(map(meaning, labels.values())):
-        return False
-    full = 1 if np.nanmax(values) <= 1.05 else 100
+    return (len(labels) > 1 or any(map(meaning, labels.values()))) and _drain(curves)
+
+
+def _running_one_way(plugs: CellRows, steps: dict[int, _Step]) -> list[Vector]:
+    """The first plugs' values; none unless most of them rise or fall steadily."""
+    values = np.array([[rough_number(cell_at(row, place)) for place in steps] for _, row in plugs[:200]])
+    curves = [own for row in values if len(own := row[np.isfinite(row)]) > 1]
+    if not curves or np.mean([abs(own[-1] - own[0]) >= 0.7 * np.abs(np.diff(own)).sum() for own in curves]) < 0.7:
+        return []
+    return curves
+
+
+def _drain(curves: list[Vector]) -> bool:
+    values = np.concatenate(curves)
+    full = 1 if values.max() <= 1.05 else 100
     tops, spans = np.array([[own.max(), np.ptp(own)] for own in curves]).T / full
-    return bool(np.nanmin(values) >= 0 and tops.max() <= 1.05 and np.median(tops) > 0.6 and np.median(spans) > 0.15)
+    return bool(values.min() >= 0 and tops.max() <= 1.05 and np.median(tops) > 0.6 and np.median(spans) > 0.15)
 
 
 def _repeats(plugs: CellRows) -> list[Note]:
