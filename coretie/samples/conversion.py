@@ -53,9 +53,8 @@ def read_as(
         raise InputError(f"{column.name} cannot be {entry.name}: ", column.problem, role=key, column=column.name)
     notes = list(column.notes)
     is_of_bulk = _is_of_bulk(column, entry, named_unit, is_named)
-    if entry.dimension == "fraction":
-        named_unit = saturation_words.plain_unit(named_unit)
-    unit = named_unit or _own_unit(column, entry, stated_unit, key, notes)
+    plain = saturation_words.plain_unit(named_unit) if entry.dimension == "fraction" else named_unit
+    unit = plain or _own_unit(column, entry, stated_unit, key, notes)
     try:
         values = _in_standard_unit(column.values, unit, entry)
     except InputError as error:
@@ -78,6 +77,8 @@ def read_as(
         readings = Count(count, "impossible reading")
         notes.append(warning("impossible-readings", f"{column.name}: ", readings, rest, column=column.name, rows=count))
     limits = values * np.nan if column.limits is None else _in_standard_unit(column.limits, unit, entry)
+    # The later parts of a large file are read in this unit, so it must still say BV or PV.
+    unit = named_unit if plain and entry.name in _SATURATIONS else unit
     return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
 
 

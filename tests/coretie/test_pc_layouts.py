@@ -5,7 +5,7 @@ import pathlib
 
 import numpy as np
 import pytest
-from openpyxl import load_workbook
+from openpyxl import Workbook, load_workbook
 
 import coretie
 from coretie import InputError, Source
@@ -185,6 +185,16 @@ def test_what_is_unclear_is_refused(rows, code):
     with pytest.raises(InputError) as error:
         fitted(saved(rows))
     assert error.value.note.code == code
+
+
+def test_a_sheet_for_each_plug_of_one_well():
+    book = Workbook()
+    for name, rows in zip(NAMES, blocks(lambda name, k, phi: [["Well", "W-1"], ["K (mD)", k]]), strict=True):
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save("pc.xlsx")
+    check(fitted("pc.xlsx", sheet="all"))
 
 
 def test_an_unlabelled_mercury_saturation_is_refused_with_a_remedy_that_works():
