@@ -1,11 +1,14 @@
 """The one exception that bad input raises, and help for wording it."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
 from transforms.notes import ERROR, Count, Note, Piece, Wording, as_flag, composed
+
+_PURPOSES = {"lab-": "for pressures measured in a laboratory", "reservoir-": "for the reservoir, and so for wells"}
 
 
 class InputError(ValueError):
@@ -41,12 +44,33 @@ def unknown(what: str, word: str, known: Iterable[str], of: str = "") -> InputEr
     """The error for a word that is not among the known ones, with the nearest as a suggestion."""
     options = {option.casefold(): option for option in known}
     wanted = word.casefold()
-    close = get_close_matches(wanted, options, n=1) or [key for key in options if len(wanted) > 2 and wanted in key]
+    containing = [key for key in options if len(wanted) > 2 and wanted in key]
+    close = get_close_matches(wanted, options, n=1) or containing
     code = "unknown-" + what.lower().replace(" ", "-")
     start = f"unknown {what} of {of} '{word}'." if of else f"unknown {what} '{word}'."
+    # To suggest one of several that fit as well would be to choose for the user.
+    rivals = containing if len(containing) > 1 else _with_the_same_words(wanted, close, options)
+    if len(rivals) > 1:
+        names = [options[key] for key in rivals]
+        choices = listing((f"'{name}'{_purpose(name)}" for name in names), 30)
+        return InputError(f"{start} It could be any of {choices}.", code=code, given=word, candidates=names)
     if close:
         return InputError(f"{start} Did you mean '{options[close[0]]}'?", code=code, given=word, near=options[close[0]])
     return InputError(f"{start} Known: {listing(options.values(), 30) or 'none'}.", code=code, given=word)
+
+
+def _with_the_same_words(wanted: str, close: list[str], known: Iterable[str]) -> list[str]:
+    """Those that hold all its words, in any order; or all that have a purpose, where it states none."""
+    words = set(re.findall(r"[^\W_]+", wanted))
+    holding = [key for key in known if len(words) > 1 and words <= set(re.findall(r"[^\W_]+", key))]
+    settings = [key for key in known if _purpose(key)]
+    if not holding and close and close[0] in settings and not wanted.startswith(close[0][:3]):
+        return settings
+    return holding
+
+
+def _purpose(name: str) -> str:
+    return next((f" ({purpose})" for start, purpose in _PURPOSES.items() if name.startswith(start)), "")
 
 
 @contextmanager

@@ -22,7 +22,7 @@ class Entry:
 
 
 EXCLUDED = "excluded"
-BELOW_DETECTION = "below-detection"
+BELOW_DETECTION, ABOVE_RANGE = "below-detection", "above-range"
 SHIFTED, NOT_SHIFTED = "shifted", "not-shifted"
 
 # Read in this order. {name} is any text, and {name:PATTERN} only what matches.
@@ -31,6 +31,7 @@ _REASONS = {
     "condition-not-met": "not ({condition})",
     "condition-undecided": "no value to test {condition}",
     BELOW_DETECTION: r"{role:\w+} is below detection (--method censored uses it)",
+    ABOVE_RANGE: r"{role:\w+} is above the measurable range (--method censored uses it)",
     "only-a-limit": r"{role:\w+} is only a detection limit",
     "impossible": r"{role:\w+} is impossible",
     "corrected-away": r"the corrected {role:\w+} is missing or impossible",

@@ -104,11 +104,12 @@ def _errors_in_both(problem: Problem, slope_of: Callable[[Array, Array, Array], 
 
 
 def censored(problem: Problem) -> Solution:
-    """Tobit maximum likelihood for readings below a detection limit, in Olsen's (1978) concave coordinates."""
+    """Tobit maximum likelihood for readings beyond a limit, in Olsen's (1978) concave coordinates."""
     from scipy.special import log_ndtr
 
-    below = problem.values["censored"] > 0
-    measured = least_squares(problem.take(~below))
+    limited = problem.values["censored"] > 0
+    side = np.where(problem.values.get("above", False), -1, 1)
+    measured = least_squares(problem.take(~limited))
     if not measured.rmse > 0:
         raise FitError(
             "a censored fit needs more measured samples than parameters, with some scatter", code="too-few-measured"
@@ -116,20 +117,23 @@ def censored(problem: Problem) -> Solution:
     design, y = problem.linear_design()
     count, size = design.shape
     terms = np.column_stack([-design, y])  # the standardised residual is terms @ (θ/σ, 1/σ)
+    terms *= np.reshape(side, (-1, 1))  # to lie above a limit is to lie below it in the mirror
     start = pseudo_inverse(design, problem.free) @ y
     at = np.append(start, 1) / np.std(y - design @ start)
 
     def log_likelihood(point: Vector) -> float:
         z = terms @ point
-        return np.sum(np.log(point[-1]) - z[~below] ** 2 / 2) + log_ndtr(z[below]).sum() if point[-1] > 0 else -np.inf
+        return (
+            np.sum(np.log(point[-1]) - z[~limited] ** 2 / 2) + log_ndtr(z[limited]).sum() if point[-1] > 0 else -np.inf
+        )
 
     for _ in range(200):
         z = terms @ at
         mills = np.exp(-(z**2) / 2 - log_ndtr(z) - np.log(2 * np.pi) / 2)
-        scores = terms * np.where(below, mills, -z)[:, None]
-        scores[~below, -1] += 1 / at[-1]
-        information = terms.T @ (terms * np.where(below, mills * (z + mills), 1)[:, None])
-        information[-1, -1] += np.sum(~below) / at[-1] ** 2
+        scores = terms * np.where(limited, mills, -z)[:, None]
+        scores[~limited, -1] += 1 / at[-1]
+        information = terms.T @ (terms * np.where(limited, mills * (z + mills), 1)[:, None])
+        information[-1, -1] += np.sum(~limited) / at[-1] ** 2
         step = np.linalg.solve(information, scores.sum(axis=0))
         if step @ scores.sum(axis=0) < 1e-16:
             break
@@ -139,7 +143,7 @@ def censored(problem: Problem) -> Solution:
     inverse, unbias = to_params @ np.linalg.inv(information), count / (count - size)
     return Solution(
         params,
-        np.where(below, -mills / at[-1], problem.residuals(params)),  # a censored sample's expected residual
+        np.where(limited, -side * mills / at[-1], problem.residuals(params)),  # for a limit, what is expected
         problem.model.jacobian(problem.values, params, problem.free),
         inverse @ to_params.T * unbias,
         scores @ inverse.T,

@@ -17,7 +17,7 @@ from calibrate.prepare.samples import Samples
 from transforms import units
 from transforms.arrays import distinct, plain, texts
 from transforms.errors import InputError, counted, listing, unknown
-from transforms.history import BELOW_DETECTION, reason
+from transforms.history import ABOVE_RANGE, BELOW_DETECTION, reason
 from transforms.kinds.model import Kind, Model
 from transforms.notes import Note, Piece, column, option, serious, warning
 from transforms.record import ALL, Group, Transform
@@ -132,7 +132,9 @@ def _dependence(kind: Kind, samples: Samples, options: FitOptions) -> str:
         return "curve"
     if kind.by_plug and any(samples.labels["plug"]):
         return "plug"
-    return "depth" if samples.from_logs else "independent"
+    if samples.from_logs:
+        return "depth"
+    return "plug" if samples.has_repeated_plugs else "independent"
 
 
 def screen(samples: Samples, recipe: Recipe, by: str | None) -> None:
@@ -141,6 +143,7 @@ def screen(samples: Samples, recipe: Recipe, by: str | None) -> None:
     for name in (*model.roles, *ESTIMATORS[recipe.method].needs):
         samples.leave_out(~np.isfinite(samples.values[name]), reason("missing", role=name))
     if recipe.method != "censored":
+        samples.leave_out(samples.above, reason(ABOVE_RANGE, role=model.target))
         samples.leave_out(samples.censored, reason(BELOW_DETECTION, role=model.target))
     for name in model.positive:
         if name != model.target or recipe.method != "nls":
@@ -249,6 +252,9 @@ def _sample_notes(recipe: Recipe, samples: Samples) -> list[Note]:
     if below := int(np.sum(samples.labels["cause"] == BELOW_DETECTION)):
         text = f"left out as below detection: {counted(below, 'sample')}; "
         notes.append(warning("below-detection", text, option("method", "censored"), " uses them", rows=below))
+    if above := int(np.sum(samples.labels["cause"] == ABOVE_RANGE)):
+        text = f"left out as above the measurable range: {counted(above, 'sample')}; "
+        notes.append(warning("above-range", text, option("method", "censored"), " uses them", rows=above))
     if recipe.kind.water_when_zero and not recipe.model.guess:
         wet = int(np.sum(samples.values["sw"][samples.used] >= 1))
         if wet:

@@ -29,7 +29,7 @@ class GroupFit:
         self.plugs = samples.plugs
         self.notes = Notes()
         self.details: dict[str, Any] = {}
-        values = {**samples.values, "censored": samples.censored}
+        values = {**samples.values, "censored": samples.censored, "above": samples.above}
         self.problem = Problem(self.model, values, recipe.fixed, not self.model.guess and recipe.method != "nls")
 
     def result(self) -> Group:

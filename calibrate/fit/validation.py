@@ -18,7 +18,7 @@ Fold = tuple[str, Vector, Vector]  # its name, the rows to fit, the rows held ou
 
 def folds(samples: Samples, by_plug: bool) -> tuple[str, list[Fold]]:
     """Whole wells if there are several, else whole plugs, else blocks of depth or of rows."""
-    from sklearn.model_selection import GroupKFold, KFold, LeaveOneGroupOut
+    from sklearn.model_selection import GroupKFold, LeaveOneGroupOut
 
     rows, wells, plugs = np.arange(len(samples)), samples.labels["well"], samples.plugs
     if all(wells) and len(distinct(wells)) > 1:
@@ -32,13 +32,27 @@ def folds(samples: Samples, by_plug: bool) -> tuple[str, list[Fold]]:
         return f"leaving out each of {2 * BLOCKS} sets of plugs", [
             (str(i), train, test) for i, (train, test) in enumerate(splits, 1)
         ]
+    return _blocks(samples)
+
+
+def _blocks(samples: Samples) -> tuple[str, list[Fold]]:
+    from sklearn.model_selection import KFold
+
+    rows, wells, plugs = np.arange(len(samples)), samples.labels["well"], samples.plugs
+    # A block takes whole plugs, so each row goes with the first of its plug.
+    first: dict[str | int, int] = {}
+    leader = np.array([first.setdefault(plug or row, row) for row, plug in enumerate(plugs.tolist())])
+    if len(first) == 1:
+        leader = rows
     if len(rows) < 3:
         return "", []
     depth = samples.values.get("depth", np.array([np.nan]))
     has_depth = bool(np.isfinite(depth).all())
     order = np.argsort(along_hole(wells, depth), kind="stable") if has_depth else rows
-    splits = KFold(min(BLOCKS, len(rows))).split(order)
-    found = [(str(number), order[train], order[test]) for number, (train, test) in enumerate(splits, 1)]
+    leaders, found = order[leader[order] == order], []
+    for number, (_, block) in enumerate(KFold(min(BLOCKS, len(leaders))).split(leaders), 1):
+        is_held = np.isin(leader[order], leaders[block])
+        found.append((str(number), order[~is_held], order[is_held]))
     return f"leaving out each of {len(found)} blocks of {'depth' if has_depth else 'rows'}", found
 
 

@@ -17,8 +17,9 @@ from transforms.arrays import Vector, distinct
 STEP = 0.05  # m
 WINDOW = 6.0  # m either way
 USUAL_SHIFT = 2.0  # m; the scale of the exponential prior
+SAME_PLACE = 0.015  # m; less than a plug's width
 FEWEST_PLUGS = 10
-LEAST_COVER = 0.8  # share of a run's plugs at which the log must have readings
+LEAST_COVER = 0.8  # share of the compared plugs at which the log must have readings, for a shift to be tried
 LEAST_EVIDENCE = 10.0  # the Bayes factor that is usually called strong
 NEAR = 0.5  # m
 LEAST_CERTAINTY = 0.95  # that the true shift is NEAR the best one
@@ -56,6 +57,7 @@ class Run:
     evidence: float = np.nan  # log10 of the Bayes factor
     certainty: float = np.nan
     outcome: str = ""  # a stable code: a key of _REASONS
+    unlogged: int = 0  # further plugs, which had no part in the match since the log does not cover them
 
     def concluded(self, outcome: str, **facts: str) -> "Run":
         return replace(self, outcome=outcome, reason=_REASONS[outcome].format(**facts))
@@ -75,22 +77,33 @@ def match_runs(
     found = []
     for name in distinct(runs[np.isfinite(depth)]):
         rows = np.flatnonzero((runs == name) & np.isfinite(depth))
-        run = Run(name, float(depth[rows].min()), float(depth[rows].max()), len(rows)).concluded("no-shift-given")
-        rows = rows[np.isfinite(values[rows])]
-        rows = rows[np.argsort(depth[rows], kind="stable")]
+        count = len(_one_value_a_plug(depth[rows], depth[rows])[0])
+        run = Run(name, float(depth[rows].min()), float(depth[rows].max()), count).concluded("no-shift-given")
+        at, measured = _one_value_a_plug(depth[rows], values[rows])
         if log:
-            run = _judged(replace(run, plugs=len(rows)), depth[rows], values[rows], log, window)
+            run = _judged(replace(run, plugs=len(at)), at, measured, log, window)
         if name in manual:
             run = replace(run, shift=manual[name], accepted=True, manual=True).concluded("manual")
-        found.append((run, rows))
+        found.append((run, at, measured))
     found.sort(key=lambda entry: entry[0].top)
-    ordered = _kept_in_order([run for run, _ in found])
+    ordered = _kept_in_order([run for run, _, _ in found])
     return [
-        replace(
-            run, r_before=_r(depth[rows], values[rows], log), r_after=_r(depth[rows] + run.shift, values[rows], log)
-        )
-        for run, (_, rows) in zip(ordered, found, strict=True)
+        replace(run, r_before=_r(at, measured, log), r_after=_r(at + run.shift, measured, log))
+        for run, (_, at, measured) in zip(ordered, found, strict=True)
     ]
+
+
+def _one_value_a_plug(depth: Vector, values: Vector) -> tuple[Vector, Vector]:
+    """From the top down. Rows at one depth meet one reading of the log, so they are one piece of evidence."""
+    rows = np.flatnonzero(np.isfinite(values))
+    rows = rows[np.argsort(depth[rows], kind="stable")]
+    tops: list[float] = []
+    plug = np.zeros(len(rows), dtype=int)
+    for place, level in enumerate(depth[rows].tolist()):
+        if not tops or level - tops[-1] > SAME_PLACE:
+            tops.append(level)
+        plug[place] = len(tops) - 1
+    return np.array(tops), np.bincount(plug, values[rows]) / np.bincount(plug)
 
 
 def _r(depth: Vector, values: Vector, log: Log | None) -> float:
@@ -103,12 +116,16 @@ def _r(depth: Vector, values: Vector, log: Log | None) -> float:
 def _judged(run: Run, depth: Vector, values: Vector, log: Log, window: float) -> Run:
     if len(depth) < FEWEST_PLUGS:
         return run.concluded("too-few-plugs")
+    is_logged = np.isfinite(log_at(depth, log.depth, log.values))
+    if is_logged.mean() < LEAST_COVER:
+        if is_logged.sum() < FEWEST_PLUGS:
+            return run.concluded("log-missing")
+        depth, values = depth[is_logged], values[is_logged]
+        run = replace(run, plugs=len(depth), unlogged=run.plugs - len(depth))
     reach = max(1, round(window / STEP))
     shifts = np.arange(-reach, reach + 1) * STEP
     sampled = log_at((depth + shifts[:, None]).ravel(), log.depth, log.values).reshape(len(shifts), -1)
     covered = np.isfinite(sampled).mean(axis=1) >= LEAST_COVER
-    if not covered[reach]:
-        return run.concluded("log-missing")
     prior = np.exp(-np.abs(shifts) / USUAL_SHIFT)
     weights = np.log(prior / prior.sum())
     weights[covered] += _evidence(values.astype(float).tobytes(), sampled[covered].tobytes(), log.sign)

@@ -10,8 +10,8 @@ from transforms.arrays import Vector, texts
 from transforms.history import Entry
 from transforms.record import causes_of
 
-LABELS = ("sample", "source", "line", "well", "zone", "plug", "group", "limit", "reason", "cause")
-BELOW_LIMIT = "<"
+LABELS = ("sample", "source", "line", "well", "zone", "plug", "group", "limit", "remark", "reason", "cause")
+BELOW_LIMIT, ABOVE_LIMIT = "<", ">"
 
 
 @dataclass
@@ -35,8 +35,19 @@ class Samples:
 
     @property
     def censored(self) -> Vector:
-        mask: Vector = self.labels["limit"] == BELOW_LIMIT
+        mask: Vector = self.labels["limit"] != ""
         return mask
+
+    @property
+    def above(self) -> Vector:
+        """The censored samples whose value lies above their limit."""
+        mask: Vector = self.labels["limit"] == ABOVE_LIMIT
+        return mask
+
+    @property
+    def has_repeated_plugs(self) -> bool:
+        named = self.plugs[self.used & (self.plugs != "")]
+        return len(set(named.tolist())) < len(named)
 
     @property
     def plugs(self) -> Vector:

@@ -24,7 +24,12 @@ def match(args: Namespace) -> None:
 
     core = replace(arguments.source(args, args.core), shifts=arguments.pairs(args.shift, "--shift"))
     matched = matching.match(
-        core, arguments.files(args.logs), args.against, columns=arguments.columns(args), window=args.window
+        core,
+        arguments.files(args.logs),
+        args.against,
+        columns=arguments.columns(args),
+        window=args.window,
+        where=args.where,
     )
     plot_if_asked(args, lambda: plots.match_plot(matched))
     emit(args, matched.to_dict, match_blocks(matched))

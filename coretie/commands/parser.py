@@ -134,6 +134,7 @@ def _match(parser: Parser) -> None:
     parser.add_argument("--against", required=True, metavar="CURVE", help="the log curve, such as RHOB")
     _many(parser, "--shift", "RUN=LENGTH", "overrule a run's shift, as 1=1.6m")
     parser.add_argument("--window", default="6m", metavar="LENGTH", help="how far to search either way (6m)")
+    _many(parser, "--where", "CONDITION", "compare only the rows that meet it: \"method == 'air'\"")
     _plot(parser, "core on the log, before and after")
     _reading(parser)
 

@@ -1,14 +1,14 @@
 """match: the shifts that bring core runs to log depth."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from calibrate.prepare.depth_shifts import WINDOW
-from coretie.samples.dataset import Dataset
+from coretie.samples.chosen_core import ChosenCore
 from coretie.samples.settings import length
 from coretie.samples.shifting import Matching
-from coretie.samples.source import ColumnNames, Data, SettingValues, as_source
+from coretie.samples.source import ColumnNames, Data, SettingValues, as_list, as_source
 from transforms.arrays import plain
 from transforms.errors import InputError
 from transforms.notes import Note, listed, texts_of
@@ -43,6 +43,7 @@ def match(
     settings: SettingValues | None = None,
     shifts: Mapping[str, str | float] | None = None,
     window: str = f"{WINDOW:g}m",
+    where: str | Sequence[str] = (),
 ) -> Matched:
     """Find each core run's shift (log depth = core depth + shift). A run is moved only on strong evidence.
 
@@ -51,6 +52,7 @@ def match(
     against : the log curve to compare with the plugs' porosity, such as "RHOB"
     shifts : runs whose shift is known, as {"1": "1.6m"}
     window : how far to search either way
+    where : compare only the rows that meet these conditions, as "method == 'air'"
     """
     reach = length(window, "the window")
     if not 0.2 <= reach <= 50:
@@ -58,5 +60,6 @@ def match(
             f"the window must be between 0.2 m and 50 m, not {window}", code="impossible-value", given=window
         )
     source = as_source(core, columns, settings)
-    dataset = Dataset(replace(source, logs=logs, match=against, shifts={**source.shifts, **(shifts or {})}))
+    source = replace(source, logs=logs, match=against, shifts={**source.shifts, **(shifts or {})})
+    dataset = ChosenCore(source, as_list(where))
     return Matched(dataset.matched(reach), dataset.notes, dataset.depth_unit)

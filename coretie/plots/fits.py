@@ -15,6 +15,8 @@ from transforms.errors import InputError
 from transforms.kinds import natures
 from transforms.record import Group, Transform
 
+_LIMITS = {"<": ("v", "below detection"), ">": ("^", "above the measurable range")}
+
 
 def crossplot(transform: Transform) -> Figure:
     if not transform.samples:
@@ -78,16 +80,16 @@ def _points(
     moved = view.moved(values, group, medians)
     x = view.x.of(moved)
     residuals = view.model.response(values) - view.model.fitted(values, group.values)
-    is_limit = transform.sample_column("limit")[rows] != "" if "limit" in transform.samples else np.zeros(len(x), bool)
+    limit = transform.sample_column("limit")[rows] if "limit" in transform.samples else texts("", len(x))
+    is_limit = limit != ""
     size = 22 if transform.used().sum() < 100 else 9
     for axes, (across, up) in ((main, view.at(moved)), (side, (x, residuals))):
         axes.scatter(
             across[~is_limit], up[~is_limit], size, style["color"], marker=style["marker"], alpha=0.7, lw=0, label=label
         )
-        if is_limit.any():
-            axes.scatter(
-                across[is_limit], up[is_limit], 30, "none", marker="v", edgecolors=INK, label="below detection"
-            )
+        for sign, (marker, meaning) in _LIMITS.items():
+            if (own := limit == sign).any():
+                axes.scatter(across[own], up[own], 30, "none", marker=marker, edgecolors=INK, label=meaning)
     if transform.options.get("errors") != "plug":
         names = (
             transform.sample_column("sample")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from calibrate.fit.estimators import ESTIMATORS
+from calibrate.prepare.samples import Samples
 from coretie import plots
 from coretie.digits import fixed, number, percent, plus_minus
 from coretie.present.blocks import Block, Doubts, Grid, Heading, Picture, Text, Warnings, facts, without_empty_columns
@@ -54,6 +55,7 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
     yield from (grid(transform) for grid in telling.own_grids)
     yield Grid(("Rows", "Left out because"), [(str(count), reason) for reason, count in transform.left_out.items()])
     yield _left_out_rows(transform)
+    yield _remarks(transform)
     yield Warnings(transform.notes)
 
 
@@ -169,12 +171,22 @@ def _classes(transform: Transform) -> Grid:
     return Grid(("Class", "n", *(f"as {name}" for name in transform.groups)), rows, caption)
 
 
+def _count(transform: Transform, group: str) -> str:
+    """With the number of plugs, where an equation that expects one row of each was given several."""
+    rows = transform.groups[group].n
+    if "plug" in transform.samples and not transform.declaration.by_plug:
+        plugs = Samples.from_columns(transform.samples).plugs[transform.used(group)]
+        if all(plugs) and (count := len(set(plugs.tolist()))) < rows:
+            return f"{rows} rows of {counted(count, 'plug')}"
+    return str(rows or "")
+
+
 def _quality(transform: Transform) -> Grid:
     axis, rows = transform.model.y, []
     for name, group in transform.groups.items():
         held_out = group.details.get("validation") or {}
         ranges = "; ".join(f"{key} {low:.4g} to {high:.4g}" for key, (low, high) in group.ranges.items())
-        quality = (str(group.n or ""), fixed(group.r2, 3), number(group.rmse, 3), number(held_out.get("rmse"), 3))
+        quality = (_count(transform, name), fixed(group.r2, 3), number(group.rmse, 3), number(held_out.get("rmse"), 3))
         rows.append((name if transform.by else "", *quality, percent(held_out.get("inside_80")), ranges))
     scale = "decades" if axis.log else transform.units.get(axis.name) or axis.name
     header = (transform.by or "", "n", "R²", f"Scatter ({scale})", "Held-out error", "In 80% band", "Calibrated range")
@@ -237,6 +249,15 @@ def _left_out_rows(transform: Transform) -> Grid:
     if len(rows) > MOST_ROWS:
         caption += f" ({MOST_ROWS} of {len(rows)}; the version's samples list all)"
     return Grid(("File", "Line", "Sample", "Reason"), rows[:MOST_ROWS], caption, folded=True)
+
+
+def _remarks(transform: Transform) -> Grid:
+    """The footnotes of the laboratory's table."""
+    blank = [""] * len(transform.samples.get("reason", ()))
+    columns = [transform.samples.get(key, blank) for key in ("source", "line", "sample", "remark", "reason")]
+    rows = [(*row, "left out" if reason else "fitted") for *row, reason in zip(*columns, strict=True) if row[-1]]
+    header = ("File", "Line", "Sample", "The laboratory's remark", "")
+    return without_empty_columns(Grid(header, rows[:MOST_ROWS])) if rows else Grid((), [])
 
 
 def sample_grid(transform: Transform) -> Grid:

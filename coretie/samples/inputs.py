@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -20,6 +20,7 @@ from transforms.arrays import Array, Vector
 from transforms.chain.steps import Given
 from transforms.curves import CURVES
 from transforms.errors import InputError
+from transforms.notes import Remedy
 from transforms.roles import ROLES, role
 
 CONTACTS = ("fwl", "goc")
@@ -142,7 +143,19 @@ class Roles:
     def _log(self, logs: Dataset, name: str, spec: str | None) -> Vector | None:
         if not (self._in_logs(logs, spec) if spec else logs.columns.has(name)):
             return None
-        reading = logs.columns.reading(name, spec and spec.removeprefix("log."))
+        try:
+            reading = logs.columns.reading(name, spec and spec.removeprefix("log."))
+        except InputError as error:
+            if not spec:
+                raise
+            # The core's entry for the role overrules the logs' own, so that is the one to mend.
+            parts = [
+                replace(part, key=name, value=f"log.{part.value}")
+                if isinstance(part, Remedy) and (part.option, part.key) == ("columns", f"log.{name}")
+                else part
+                for part in error.note.parts
+            ]
+            raise InputError(replace(error.note, parts=tuple(parts)), role=name) from None
         self.origins[name] = {"column": f"log.{reading.column.name}", "unit": reading.unit}
         return self._downwards(logs, name, spec and spec.removeprefix("log."))
 

@@ -13,14 +13,16 @@ from calibrate.fit.estimators import ESTIMATORS
 from calibrate.fit.fitters import fitted
 from calibrate.fit.fitting import FitOptions, choose_method
 from calibrate.prepare.samples import Samples
+from coretie.samples.chosen_core import FittedCore
 from coretie.samples.columns import by_role
 from coretie.samples.dataset import Dataset
 from coretie.samples.exclusions import exclusion_steps
 from coretie.samples.gathering import Gathering, Preparation
+from coretie.samples.replicates import name_plugs
 from coretie.samples.source import Source
 from transforms import history
 from transforms import units as unit_table
-from transforms.arrays import plain
+from transforms.arrays import Vector, plain
 from transforms.errors import InputError
 from transforms.kinds.model import Kind, Model
 from transforms.notes import Note, Notes, option, serious, setting, warning
@@ -105,12 +107,26 @@ def gather(kind: Kind, sources: Sequence[Source], preparation: Preparation, opti
     form = kind.form_for(options.form, [*named, *(key for key in sources[0].settings if key in ("swirr", "rw"))])
     model = kind.model(form, sum(name.startswith("x") for name in named))
     notes, more_roles = Notes(), ESTIMATORS[choose_method(kind, options.method)].needs
-    gatherings = [Gathering(kind, form, model, Dataset(source, notes), preparation) for source in sources]
+    gatherings = [
+        Gathering(kind, form, model, FittedCore(source, preparation.where, notes), preparation) for source in sources
+    ]
     parts = [gathering.samples(options.by, more_roles) for gathering in gatherings]
     if kind.many_predictors:
         options = replace(options, units=_in_one_unit(model, gatherings, parts, options.units))
     _check_each_file_once([gathering.dataset for gathering in gatherings])
-    return Gathered(kind, form, model, Samples.stack(parts), options, _record(gatherings, preparation), notes)
+    samples = Samples.stack(parts)
+    if not (kind.by_plug or kind.depths or any(own.dataset.is_log for own in gatherings)):
+        is_usable = samples.used & _has_values(samples, kind, model)
+        if options.by:
+            is_usable &= samples.labels["group"] != ""
+        sheets = [gathering.sheet for gathering in gatherings]
+        notes.add(name_plugs(samples, sheets, is_usable, within_groups=bool(options.by)))
+    return Gathered(kind, form, model, samples, options, _record(gatherings, preparation), notes)
+
+
+def _has_values(samples: Samples, kind: Kind, model: Model) -> Vector:
+    names = model.inputs if kind.nature.target_is_group else model.roles
+    return np.asarray(np.all([np.isfinite(samples.values[name]) for name in names], axis=0))
 
 
 def _check_each_file_once(datasets: Sequence[Dataset]) -> None:

@@ -41,7 +41,10 @@ class Matching:
     log_name: str
 
 
-def match_wells(source: Source, core: Columns, wells: Wells, logs: Logs, window: float) -> list[Matching]:
+def match_wells(
+    source: Source, core: Columns, wells: Wells, logs: Logs, window: float, chosen: Vector | None = None
+) -> list[Matching]:
+    """Only the `chosen` rows are compared with the log, though all are moved."""
     depth, labels = core.numbers("depth"), core.labels("core")
     if labels is None and source.match:
         core.note(
@@ -58,6 +61,8 @@ def match_wells(source: Source, core: Columns, wells: Wells, logs: Logs, window:
         if source.match and well in logs:
             log, log_name, log_role = _log(*logs[well], source.match)
             measured, name = _measured(core, log_role)
+            if chosen is not None:
+                measured = np.where(chosen, measured, np.nan)
             if name == "gr":
                 log = replace(log, sign=1)
         runs = match_runs(labels[rows], depth[rows], measured[rows], log, manual, window)
@@ -119,6 +124,10 @@ def _notes(runs: Sequence[Run]) -> Iterator[Note]:
     for run in runs:
         if not run.accepted:
             yield warning("not-shifted", f"core {run.core} is left where it is: {run.reason}", run=run.core)
+        elif run.unlogged and not run.manual:
+            text = f"core {run.core} is moved as a whole, though the log covers only {run.plugs} of its "
+            text += f"{run.plugs + run.unlogged} plugs"
+            yield warning("partly-logged", text, run=run.core, plugs=run.plugs, unlogged=run.unlogged)
     for upper, lower in pairwise(runs):
         if (depth := overlap(upper, lower)) > MOST_OVERLAP:
             text = f"after shifting, cores {upper.core} and {lower.core} overlap by {depth:.1f} m"

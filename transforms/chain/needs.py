@@ -39,7 +39,14 @@ def transform_needed(kind: str) -> Need:
 
 
 VERTICAL_DEPTH = Need("tvd", (option("survey", "FILE"), " (or ", setting("vertical", "true"), ")"))
-FLUIDS = Need("fluids", (setting("fluids", "FLUIDS"),))
+FLUIDS = Need("fluids", (setting("fluids", "FLUIDS"), " (the reservoir's: reservoir-oil-brine or reservoir-gas-brine)"))
+LABORATORY_FLUIDS = Need(
+    "fluids",
+    (
+        setting("fluids", "FLUIDS"),
+        " (the laboratory's, in which pc was measured: mercury-air, air-brine or lab-oil-brine)",
+    ),
+)
 
 
 class Missing(Exception):

@@ -1,0 +1,58 @@
+"""Core of which only the rows that meet some conditions are matched to the logs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from coretie.samples.conditions import holds
+from coretie.samples.dataset import Dataset
+from coretie.samples.plan import Plan
+from coretie.samples.shifting import Matching, match_wells
+from coretie.samples.source import Source
+from transforms.arrays import Vector
+from transforms.errors import InputError
+from transforms.notes import Notes
+
+
+class ChosenCore(Dataset):
+    """The conditions are tested at the core's own depths, since the shifts are not yet known."""
+
+    def __init__(self, source: Source, where: Sequence[str], notes: Notes | None = None) -> None:
+        super().__init__(source, notes)
+        self.where = where
+
+    def matched(self, window: float) -> list[Matching]:
+        if not self.where or not self.source.match:
+            return super().matched(window)
+        logs = {well: (own.columns, own.depth) for well, own in self.logs.items()}
+        return match_wells(self.source, self.columns, self.wells, logs, window, self._chosen())
+
+    def _unshifted(self, notes: Notes) -> Plan:
+        return Plan(Dataset(replace(self.source, match=None, shifts={}), notes))
+
+    def _chosen(self) -> Vector:
+        plan, chosen = self._unshifted(self.notes), self.is_data.copy()
+        for condition in self.where:
+            chosen &= holds(plan, condition)[0]
+        if not chosen.any():
+            raise self.columns.error(f"no row meets {' and '.join(self.where)}", code="no-usable-rows")
+        return chosen
+
+
+class FittedCore(ChosenCore):
+    """A fit's conditions choose among each plug's rows. Plugs that the fit leaves out still help to place the core."""
+
+    def _chosen(self) -> Vector:
+        places = list(zip(self.well_labels.tolist(), self.columns.numbers("depth").tolist(), strict=True))
+        chosen = self.is_data.copy()
+        if len(set(places)) == len(places):
+            return chosen
+        for condition in self.where:
+            try:
+                met = chosen & holds(self._unshifted(Notes()), condition)[0]
+            except InputError:
+                continue  # it needs what only the fit has, and the fit reports any fault in it
+            settled = {place for place, is_met in zip(places, met, strict=True) if is_met}
+            chosen &= met | np.array([place not in settled for place in places])
+        return chosen

@@ -1,0 +1,86 @@
+"""Brings one source's measurements to what the equation takes: by the user's corrections, and by its own."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from calibrate.prepare.corrections import Measurements, at_lowest_stress, correct, once_for_each_plug
+from coretie.samples.lacking import IF_FROM_A_LABORATORY
+from coretie.samples.loading import Loader
+from transforms import history
+from transforms.arrays import Vector
+from transforms.chain.gas_cap import OIL_HEIGHT
+from transforms.equations.capillary import buoyancy_pressure
+from transforms.errors import InputError
+from transforms.notes import column, option, serious
+from transforms.record import Transform
+from transforms.roles import FLUID_SYSTEMS
+
+
+class Correcting:
+    """What it does is left in `steps`."""
+
+    def __init__(self, loader: Loader) -> None:
+        self.loader, self.kind, self.model, self.plan = loader, loader.kind, loader.model, loader.plan
+        self.dataset, self.notes = loader.dataset, loader.notes
+        self.steps: list[history.Entry] = []
+
+    def measurements(self, corrections: Sequence[str], stored: Callable[[str], Transform]) -> Measurements:
+        data = Measurements(self.loader.load, self.loader.plugs)
+        if self.model.target == "ri" and not any(map(self.dataset.columns.has, ("ri", "ro"))):
+            self._refer_to_full_saturation(data)
+        for text in corrections:
+            made = correct(text, data, self.kind.pressure or "pc", stored)
+            self.steps.append(history.step("corrected", correction=made))
+        if "height" in self.model.inputs and self.loader.has_pc_for_height():
+            data.corrected["height"] = self._height_from_pc(data)
+        elif ("height" in self.model.inputs or self.kind.oil_leg_only) and self.loader.has("gas_cap"):
+            self._allow_for_gas_cap(data)
+        if self.model.reference:
+            self._refer_to_lowest_stress(data, self.model.reference)
+        return data
+
+    def _refer_to_lowest_stress(self, data: Measurements, reference: str) -> None:
+        stress = np.where(np.isnan(data[self.model.target]), np.nan, data["stress"])
+        if not any(data.plugs) and len(np.unique(stress[np.isfinite(stress)])) < np.isfinite(stress).sum():
+            raise self.dataset.columns.error(
+                "stresses repeat, so there are several plugs. Name them with ",
+                column("plug"),
+                code="no-column",
+                role="plug",
+            )
+        for name, values in ((reference, data[self.model.target]), ("stress0", stress)):
+            data.corrected[name] = at_lowest_stress(values, stress, data.plugs)
+
+    def _refer_to_full_saturation(self, data: Measurements) -> None:
+        if self.dataset.columns.has("rt") and not self.dataset.settings.find("ro") and (data["sw"] == 1).any():
+            data["ri"] = data["rt"] / once_for_each_plug(
+                np.where(data["sw"] == 1, data["rt"], np.nan), self.loader.plugs, True
+            )
+            self.steps.append(history.step("corrected", correction="ri = rt over the plug's rt at sw = 1"))
+
+    def _height_from_pc(self, data: Measurements) -> Vector:
+        fluids = self.dataset.settings.option("fluids")
+        if "tension" not in data.corrected and fluids in FLUID_SYSTEMS and not fluids.startswith("reservoir"):
+            raise InputError(
+                f"height follows from the reservoir's pc, and these are {fluids} pressures. Convert them, as in ",
+                option("correct", "pc to reservoir-oil-brine"),
+                code="laboratory-fluids",
+            )
+        if "tension" not in data.corrected and not fluids:
+            self.notes.add(serious("no-fluids", "pc is taken as the reservoir's. ", IF_FROM_A_LABORATORY))
+        self.steps.append(history.step("corrected", correction="height = pc / (g drho)"))
+        return np.asarray(data["pc"] / buoyancy_pressure(1.0, data["drho"]))
+
+    def _allow_for_gas_cap(self, data: Measurements) -> None:
+        in_gas = self.plan.values("gas_cap") == 1
+        if not in_gas.any():
+            return
+        if self.kind.oil_leg_only:
+            data.corrected["tvdss"] = np.where(in_gas, np.nan, data["tvdss"])
+            correction = "no tvdss above goc, since the equation holds in the oil leg"
+        else:
+            measured = self.loader.load("height")
+            data.corrected["height"] = data["height"] + np.where(in_gas, self.plan.values(OIL_HEIGHT) - measured, 0)
+            correction = "height above goc = that of oil at the same pc / (σ cos θ)"
+        self.steps.append(history.step("corrected", correction=correction))

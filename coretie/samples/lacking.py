@@ -1,0 +1,57 @@
+"""The error of a fit that lacks inputs. It names them all at once."""
+
+from collections.abc import Sequence
+
+from coretie.samples.plan import Plan
+from transforms.chain.needs import FLUIDS, LABORATORY_FLUIDS, Missing, nearest
+from transforms.errors import InputError, listing
+from transforms.kinds import KINDS
+from transforms.kinds.model import Kind, Model
+from transforms.notes import Part, Remedy, option
+
+IF_FROM_A_LABORATORY: list[Part] = [
+    "For a laboratory's curves, give ",
+    *LABORATORY_FLUIDS.how,
+    " and convert them to the reservoir's, as in ",
+    option("correct", "pc to reservoir-oil-brine"),
+]
+
+
+def lacking_inputs(kind: Kind, model: Model, plan: Plan, names: Sequence[str]) -> InputError:
+    """The first of the `names` is known to be lacking."""
+    columns = plan.dataset.columns
+    lacking = {name: missing for name in dict.fromkeys(names) if (missing := _missing(plan, name))}
+    is_laboratory = columns.has("pc") and not plan.dataset.is_log
+    parts: list[Part] = []
+    for name, missing in lacking.items():
+        parts.append(f". It also needs {name}. Give " if parts else f"{kind.name} needs {name}. Give ")
+        if is_laboratory and FLUIDS in missing.needs:
+            parts += LABORATORY_FLUIDS.how
+        else:
+            parts += _ways(missing, may_be_computed=name != model.target or name in ("ff", "ri"))
+    if is_laboratory and "drho" in lacking and "height" in model.inputs and _missing(plan, "tension"):
+        parts += [". ", *IF_FROM_A_LABORATORY]
+    parts.append(f". Its columns are {columns.names()}")
+    forms = [form for form, other in kind.forms.items() if not lacking.keys() & set(other.roles)]
+    if forms and lacking.keys() <= set(model.roles):
+        parts += [". Or use a ", option("form"), f" without {listing(lacking)}: {', '.join(forms)}"]
+    for own in kind.supplies:
+        if f"{own}-trend" in KINDS.keys() - {kind.name} and columns.has(own):
+            parts += [f". To fit the plugs' own {own}, use {own}-trend; with ", Remedy("fix", "b", "0")]
+            parts.append(" that gives their mean")
+    return columns.error(parts, code="missing-input", role=names[0], roles=list(lacking))
+
+
+def _missing(plan: Plan, name: str) -> Missing | None:
+    steps = plan.steps(name).values()
+    lacks = [step for step in steps if isinstance(step, Missing)]
+    return nearest(lacks) if len(lacks) == len(steps) else None
+
+
+def _ways(missing: Missing, may_be_computed: bool) -> list[Part]:
+    need = missing.needs[0]
+    if not need.instead or not may_be_computed:
+        return list(need.how)
+    if need in missing.to_supply:
+        return [*need.how, f", or what it follows from: {listing(own.name for own in need.instead)}"]
+    return [*need.how, ", or to compute it: ", *missing.note.parts]

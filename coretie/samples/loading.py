@@ -1,0 +1,123 @@
+"""Loads the roles of a fit from one source, and records where each came from."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from calibrate.prepare.corrections import once_for_each_plug
+from calibrate.prepare.samples import ABOVE_LIMIT, BELOW_LIMIT
+from coretie.files.table import Column
+from coretie.samples.conditions import named
+from coretie.samples.inputs import is_curve
+from coretie.samples.lacking import lacking_inputs
+from coretie.samples.plan import Plan
+from transforms.arrays import Vector, texts
+from transforms.chain.needs import Missing
+from transforms.chain.steps import Step
+from transforms.kinds.model import Kind, Model
+from transforms.notes import warning
+from transforms.roles import LOG_ROLES, ROLES, role
+
+
+class Loader:
+    def __init__(self, kind: Kind, model: Model, plan: Plan, plugs: Vector) -> None:
+        self.kind, self.model, self.plan, self.plugs = kind, model, plan, plugs
+        self.dataset, self.notes = plan.dataset, plan.notes
+        self.inputs: dict[str, dict[str, Any]] = {}
+        self.loaded: dict[str, Vector] = {}
+        self.limit = texts("", len(plugs))  # "<" or ">" where the target is only a limit
+
+    def has(self, name: str) -> bool:
+        steps = self.plan.steps(name).values()
+        # Half of a pair, such as sigma without theta, is a mistake rather than an absence.
+        half_given = name == "tension" and any(self.dataset.settings.find(part) for part in ("sigma", "theta"))
+        return half_given or any(isinstance(step, Step) for step in steps)
+
+    def has_pc_for_height(self) -> bool:
+        columns = self.dataset.columns
+        return columns.has("pc") and not columns.has("height") and not self.dataset.table.indexed
+
+    def load(self, name: str) -> Vector:
+        if name not in self.loaded:
+            if name not in ROLES and not re.fullmatch(r"x\d+", name):
+                self.loaded[name] = named(self.plan, name)
+            else:
+                self.loaded[name] = self._in_own_units(name) if role(name).dimension == "any" else self._role(name)
+            if name in ("k", "phi") and name != self.model.target:
+                self.loaded[name] = once_for_each_plug(self.loaded[name], self.plugs)
+        return self.loaded[name]
+
+    def _role(self, name: str) -> Vector:
+        try:
+            values = self.plan.values(name)
+        except Missing:
+            raise lacking_inputs(self.kind, self.model, self.plan, [name, *self._to_load()]) from None
+        origin = self.inputs[name] = self._origin(name)
+        if name != self.model.target:
+            return values
+        readings, columns = self.plan.roles.readings, self.dataset.columns
+        is_measured = name in readings or name in columns.named or name in LOG_ROLES
+        if not is_measured and self.dataset.logs and (origin.get("column") or origin.get("computed")):
+            raise columns.lacks(name)
+        if origin.get("computed"):
+            text = f"{name} is the computed {origin['computed']}, taken as exact: its own errors are not in this fit's"
+            self.notes.add(warning("target-computed", text, role=name))
+        return self._with_limits(values, readings[name].limits, readings[name].column) if name in readings else values
+
+    def _origin(self, name: str) -> dict[str, Any]:
+        """Where a role came from, as the version records it."""
+        step = next(step for step in self.plan.steps(name).values() if isinstance(step, Step))
+        origin = dict(self.plan.roles.origins.get(name, {}))
+        if not origin and (curves := [part.name for part in step.walk() if is_curve(part.name)]):
+            is_the_curve = step.curve or name not in ("pc", "ff", "ri")
+            origin["computed"] = curves[-1] if is_the_curve else f"from {curves[-1]}"
+        if transforms := step.transforms():
+            origin["transforms"] = [transform.fingerprint for transform in transforms]
+        if name == "vsh" and origin.get("computed"):
+            origin["method"] = self.dataset.settings.option("vsh_method") or role("vsh_method").default
+        return origin
+
+    def _with_limits(self, values: Vector, limits: Vector, cells: Column) -> Vector:
+        if self.model.target == "k" and (values == 0).any() and (values > 0).any():
+            least = float(values[values > 0].min())
+            limits = np.where(values == 0, least, limits)
+            text = f"k = 0 is taken as below detection, that is below {least:g} mD, the smallest other value"
+            self.notes.add(warning("zero-as-limit", text, limit=least))
+        is_limit = np.isfinite(limits)
+        self.limit = np.where(is_limit, BELOW_LIMIT, "").astype(object)
+        if cells.above is not None:
+            self.limit[is_limit & cells.above] = ABOVE_LIMIT
+        return np.where(is_limit, limits, values)
+
+    def _in_own_units(self, name: str) -> Vector:
+        columns, plan = self.dataset.columns, self.plan
+        spec = columns.named.get(name) or columns.find(name)[0].name
+        if plan.roles.exists(spec):
+            own = plan.roles.own_units(spec)
+            self.inputs[name] = {"column": own.name, "unit": own.unit, "role": own.role}
+            if name == "y" and (found := columns.lookup(spec)) and found[0].limits is not None:
+                return self._with_limits(own.values, found[0].limits, found[0])
+            return own.values
+        values = self._role(spec) if spec in ROLES else named(plan, spec)
+        unit = role(spec).unit if spec in ROLES else next(iter(plan.chains.values())).unit(spec)
+        self.inputs[name] = self.inputs.pop(spec, {}) | {
+            "column": spec,
+            "unit": unit,
+            "role": spec if spec in ROLES else None,
+        }
+        return values
+
+    def classes(self) -> Vector:
+        spec = self.dataset.columns.named.get("y") or self.dataset.columns.find("y")[0].name
+        if (classes := self.plan.labels(spec)) is None:
+            raise self.dataset.columns.unknown(spec, ["fzi_class", "r35_class"])
+        self.inputs["y"] = {"column": spec, "unit": ""}
+        return classes
+
+    def _to_load(self) -> list[str]:
+        """The roles that the fit will ask for, without those that it works out itself."""
+        names = [name for name in self.model.roles if name not in (self.model.reference, "stress0", "ri")]
+        if "height" in names and self.has_pc_for_height():
+            names[names.index("height")] = "drho"
+        return [name for name in names if name in ROLES and role(name).dimension != "any"]

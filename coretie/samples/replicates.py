@@ -1,0 +1,194 @@
+"""Gives the rows of one plug one name, and says what tells them apart."""
+
+import keyword
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.prepare.replicates import Clues, Rows, repeated_plugs, share_told_apart, sharing
+from calibrate.prepare.samples import Samples
+from coretie.files.table import Column
+from coretie.samples.dataset import Dataset
+from coretie.samples.well_names import filled_down
+from transforms.arrays import Vector, distinct, texts
+from transforms.errors import counted, listing
+from transforms.notes import Note, Part, between, option, serious, warning
+from transforms.roles import ROLES
+
+MOST_CONDITIONS = 12  # values of a column that states a method or a stress
+_DIRECTION = re.compile(
+    r"(?P<along>h|hz|hor\w*|kh|parallel|par|x)|(?P<across>v|ver\w*|kv|perp\w*|z)|(?P<other>y|h\d+|k?90|k?max)"
+)
+_CONDITION_HEADING = re.compile(
+    r"method|stress|press|confin|overburden|condition|fluid|technique|state|temp|correction|clean|dry"
+    r"|\b(ncs|nob|nobp|ncp|nes|obp?|gas|test|lab|laboratory)\b"
+)
+_CONDITION_UNIT = re.compile(r"psi[ag]?|bar[ag]?|[mk]pa|atm")
+_CONDITION_VALUE = re.compile(
+    r"klink|ambient|overburden|in.?situ|stress|\b(air|gas|brine|liquid|helium|nitrogen|n2|kl|ka|kair|kinf|ncs|nob)\b"
+    r"|\d ?(psi|bar|mpa)"
+)
+_REPEAT_HEADING = re.compile(r"repeat|replicate|duplicate|rerun|trial|\b(rep|run|pass|reading|measurement)\b")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One source's share of the pooled samples."""
+
+    dataset: Dataset
+    measured: Sequence[str]  # the roles that were read from its own columns
+    fitted: Sequence[Column]  # those columns
+
+
+@dataclass(frozen=True)
+class _Heading:
+    """A column that may tell a plug's rows apart, over the pooled rows in use."""
+
+    column: Column
+    labels: Vector
+
+    @property
+    def words(self) -> str:
+        return re.sub(r"[\W_]+", " ", self.column.name.casefold())
+
+    @property
+    def values(self) -> list[str]:
+        """The commonest first."""
+        return [value for value, _ in Counter(self.labels.tolist()).most_common() if value]
+
+    @property
+    def has_few_values(self) -> bool:
+        counts = Counter(self.labels.tolist())
+        # Beside one ambient stress, each plug may have a reservoir stress of its own.
+        if len(counts) > 1 and _CONDITION_UNIT.fullmatch(self.column.unit.casefold()):
+            return max(counts.values()) >= len(self.labels) / 5
+        return 1 < len(counts) <= min(MOST_CONDITIONS, max(2, len(self.labels) / 2))
+
+    @property
+    def is_condition(self) -> bool:
+        if _CONDITION_HEADING.search(self.words) or _CONDITION_UNIT.fullmatch(self.column.unit.casefold()):
+            return True
+        return any(_CONDITION_VALUE.search(value.casefold().replace("_", " ")) for value in self.values)
+
+    @property
+    def is_repeat(self) -> bool:
+        return bool(_REPEAT_HEADING.search(self.words))
+
+    @property
+    def is_direction(self) -> bool:
+        found = [_DIRECTION.fullmatch(re.split(r"[\s.(]", value.casefold())[0]) for value in self.values]
+        is_so_named = re.search(r"orient|direction", self.words)
+        return bool(is_so_named) or {"along", "across"} <= {own.lastgroup for own in found if own}
+
+    def chosen(self, value: str) -> str:
+        """The condition that keeps the rows with this value."""
+        name = self.column.name
+        if not name.isidentifier() or keyword.iskeyword(name.casefold()):
+            name = f"`{name}`"
+        if not self.column.is_text and re.fullmatch(r"-?[\d.]+", value):
+            return f"{name} == {value}"
+        return f'{name} == "{value}"' if "'" in value else f"{name} == '{value}'"
+
+
+def name_plugs(samples: Samples, sheets: Sequence[Sheet], is_usable: Vector, within_groups: bool) -> Note | None:
+    """Sets the label `plug`, but only if some plug has several usable rows."""
+    rows = np.flatnonzero(is_usable)
+    used, headings = samples.take(rows), _headings(sheets, rows)
+    clues = _clues(used, sheets, rows, headings)
+    # Rows that are fitted apart, as by their method, are not counted twice.
+    apart = used.labels["group"] if within_groups else texts("", len(used))
+    if any(used.labels["plug"]):  # the user has named the column
+        groups = sharing(np.flatnonzero(used.plugs != "").tolist(), list(zip(used.plugs, apart, strict=True)))
+    elif groups := [part for plug in repeated_plugs(clues) for part in sharing(plug, apart.tolist())]:
+        samples.labels["plug"] = texts("", len(samples))
+        samples.labels["plug"][rows] = _unique_names(used, clues.names, groups)
+    return _note(groups, headings, used) if groups else None
+
+
+def _headings(sheets: Sequence[Sheet], rows: Vector) -> list[_Heading]:
+    """The columns of few values that are not fitted; those of one name are one column in all sheets."""
+    columns: dict[str, Column] = {}
+    labels: dict[str, Vector] = {}
+    ends = np.cumsum([len(sheet.dataset.table) for sheet in sheets])
+    for sheet, end in zip(sheets, ends, strict=True):
+        for own in sheet.dataset.table.columns:
+            if own not in sheet.fitted:
+                columns.setdefault(own.name, own)
+                labels.setdefault(own.name, texts("", ends[-1]))[end - len(own.values) : end] = own.labels()
+    found = [_Heading(own, labels[name][rows]) for name, own in columns.items()]
+    return [own for own in found if own.has_few_values]
+
+
+def _labels(dataset: Dataset, *roles: str) -> Vector:
+    """Of the first of the roles that has one clear column."""
+    for name in roles:
+        if name in dataset.columns.named or len(dataset.columns.usual(name)) == 1:
+            return dataset.columns.find(name)[0].labels()
+    return texts("", len(dataset.table))
+
+
+def _clues(used: Samples, sheets: Sequence[Sheet], rows: Vector, headings: Sequence[_Heading]) -> Clues:
+    names = np.concatenate([_labels(sheet.dataset, "plug", "sample") for sheet in sheets])[rows]
+    runs = np.concatenate([filled_down(_labels(sheet.dataset, "core")) for sheet in sheets])[rows]
+    depth = used.values.get("depth", np.full(len(used), np.nan))
+    # Two runs share no depth, so a "run" that changes at one depth counts the measurements.
+    runs = np.where(np.isfinite(depth).any(), "", runs)
+    owners = np.where(used.labels["well"] != "", used.labels["well"], used.labels["source"])
+    directions = [own.labels for own in headings if own.is_direction]
+    return Clues(
+        list(zip(owners, runs, *directions, strict=True)),
+        names,
+        depth,
+        [used.values[name] for name in dict.fromkeys(name for sheet in sheets for name in sheet.measured)],
+        [own.labels for own in headings if own.is_condition or own.is_repeat],
+    )
+
+
+def _unique_names(used: Samples, names: Vector, groups: Sequence[Rows]) -> Vector:
+    first = np.arange(len(used))
+    for rows in groups:
+        first[rows] = rows[0]
+    given: dict[int, str] = {}
+    taken: Counter[str] = Counter()
+    for row in dict.fromkeys(first.tolist()):
+        name = names[row] or f"of line {used.labels['line'][row]}"
+        taken[name] += 1
+        given[row] = name if taken[name] == 1 else f"{name} ({taken[name]})"
+    return np.array([given[row] for row in first.tolist()], dtype=object)
+
+
+def _note(groups: Sequence[Rows], headings: Sequence[_Heading], used: Samples) -> Note:
+    rows = sum(map(len, groups))
+    facts = {"rows": rows, "plugs": len(groups)}
+    start = f"{rows} rows are of only {counted(len(groups), 'plug')}"
+    telling = [own for own in headings if _tells_apart(own, groups)]
+    if not telling:
+        files = distinct(used.labels["source"][np.concatenate(groups)])
+        if share_told_apart(groups, used.labels["source"]) > 0.5:
+            text = f"{start}, which stand in several of {listing(files)}. Each plug counts once in the errors"
+            return warning("repeated-plugs", text, **facts)
+        lines = listing(used.labels["line"][groups[0]])
+        text = f"{start} (such as lines {lines}), and no column tells them apart. Each plug counts once in the errors"
+        return warning("repeated-plugs", text, **facts)
+    best = max(telling, key=lambda own: (own.is_condition, share_told_apart(groups, own.labels), own.is_repeat))
+    text = f"{start}, told apart by {best.column.name} ({listing(best.values)}). "
+    usual = [value for value in best.values[:4] if np.sum(best.labels == value) > 1] or best.values[:1]
+    ways: list[Part] = between(" or ", [option("where", best.chosen(value)) for value in usual])
+    about = {**facts, "column": best.column.name, "values": best.values}
+    # A column of unknown meaning that sorts every plug's rows in the same way may well be a method.
+    is_systematic = len(groups) > 2 and share_told_apart(groups, best.labels) >= 0.9 and not best.is_repeat
+    if best.is_condition or is_systematic:
+        return serious("mixed-conditions", text, "The fit mixes them; choose with ", ways, **about)
+    return warning("repeated-plugs", text, "Each plug counts once in the errors; to choose, give ", ways, **about)
+
+
+def _tells_apart(heading: _Heading, groups: Sequence[Rows]) -> bool:
+    """A measured quantity differs from row to row too, but its values do not recur from plug to plug."""
+    share = share_told_apart(groups, heading.labels)
+    if heading.is_condition or heading.is_repeat:
+        return share > 0
+    is_quantity = heading.column.name.casefold() in ROLES or (not heading.column.is_text and heading.column.unit)
+    return share >= 0.5 and not is_quantity and len(heading.values) <= max(map(len, groups)) + 1
