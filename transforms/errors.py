@@ -1,7 +1,7 @@
 """The one exception that bad input raises, and help for wording it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
@@ -44,29 +44,28 @@ def unknown(what: str, word: str, known: Iterable[str], of: str = "") -> InputEr
     """The error for a word that is not among the known ones, with the nearest as a suggestion."""
     options = {option.casefold(): option for option in known}
     wanted = word.casefold()
-    containing = [key for key in options if len(wanted) > 2 and wanted in key]
-    close = get_close_matches(wanted, options, n=1) or containing
+    close = get_close_matches(wanted, options, n=1) or [key for key in options if len(wanted) > 2 and wanted in key]
     code = "unknown-" + what.lower().replace(" ", "-")
     start = f"unknown {what} of {of} '{word}'." if of else f"unknown {what} '{word}'."
-    # To suggest one of several that fit as well would be to choose for the user.
-    rivals = containing if len(containing) > 1 else _with_the_same_words(wanted, close, options)
-    if len(rivals) > 1:
+    if len(rivals := _rivals(wanted, "".join(close[:1]), options)) > 1:
         names = [options[key] for key in rivals]
         choices = listing((f"'{name}'{_purpose(name)}" for name in names), 30)
         return InputError(f"{start} It could be any of {choices}.", code=code, given=word, candidates=names)
     if close:
         return InputError(f"{start} Did you mean '{options[close[0]]}'?", code=code, given=word, near=options[close[0]])
-    return InputError(f"{start} Known: {listing(options.values(), 30) or 'none'}.", code=code, given=word)
+    names = [name + _purpose(name) for name in options.values()]
+    return InputError(f"{start} Known: {listing(names, 30) or 'none'}.", code=code, given=word)
 
 
-def _with_the_same_words(wanted: str, close: list[str], known: Iterable[str]) -> list[str]:
-    """Those that hold all its words, in any order; or all that have a purpose, where it states none."""
+def _rivals(wanted: str, nearest: str, known: Collection[str]) -> list[str]:
+    """The known words that fit equally well. To suggest one of them would be to choose for the user."""
     words = set(re.findall(r"[^\W_]+", wanted))
-    holding = [key for key in known if len(words) > 1 and words <= set(re.findall(r"[^\W_]+", key))]
-    settings = [key for key in known if _purpose(key)]
-    if not holding and close and close[0] in settings and not wanted.startswith(close[0][:3]):
-        return settings
-    return holding
+    holding = [key for key in known if wanted in key or (len(words) > 1 and words <= set(key.split("-")))]
+    if holding and len(wanted) > 2:
+        return holding
+    if _purpose(nearest) and wanted[:3] != nearest[:3]:
+        return [key for key in known if _purpose(key)]
+    return []
 
 
 def _purpose(name: str) -> str:

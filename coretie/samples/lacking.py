@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from coretie.samples.columns import Columns
 from coretie.samples.plan import Plan
 from transforms.chain.needs import FLUIDS, LABORATORY_FLUIDS, Missing, nearest
 from transforms.errors import InputError, listing
@@ -32,14 +33,21 @@ def lacking_inputs(kind: Kind, model: Model, plan: Plan, names: Sequence[str]) -
     if is_laboratory and "drho" in lacking and "height" in model.inputs and _missing(plan, "tension"):
         parts += [". ", *IF_FROM_A_LABORATORY]
     parts.append(f". Its columns are {columns.names()}")
-    forms = [form for form, other in kind.forms.items() if not lacking.keys() & set(other.roles)]
-    if forms and lacking.keys() <= set(model.roles):
+    parts += _other_ways(kind, model, columns, list(lacking))
+    return columns.error(parts, code="missing-input", role=names[0], roles=list(lacking))
+
+
+def _other_ways(kind: Kind, model: Model, columns: Columns, lacking: Sequence[str]) -> list[Part]:
+    """Another form or kind that the table can serve."""
+    parts: list[Part] = []
+    forms = [form for form, other in kind.forms.items() if not set(lacking) & set(other.roles)]
+    if forms and set(lacking) <= set(model.roles):
         parts += [". Or use a ", option("form"), f" without {listing(lacking)}: {', '.join(forms)}"]
     for own in kind.supplies:
         if f"{own}-trend" in KINDS.keys() - {kind.name} and columns.has(own):
             parts += [f". To fit the plugs' own {own}, use {own}-trend; with ", Remedy("fix", "b", "0")]
             parts.append(" that gives their mean")
-    return columns.error(parts, code="missing-input", role=names[0], roles=list(lacking))
+    return parts
 
 
 def _missing(plan: Plan, name: str) -> Missing | None:

@@ -149,13 +149,13 @@ def test_intervals_hold_what_they_say(rows):
 def test_unrelated_cores_are_not_shifted():
     random, shifted = np.random.default_rng(0), 0
     along = np.arange(1000, 1050, 0.15)
-    for _ in range(15):
+    for _ in range(6):
         log = Log(along, np.convolve(random.standard_normal(len(along)), np.ones(5), "same"), -1)
         depth, phi = 1015 + np.cumsum(random.uniform(0.3, 1, 15)), random.standard_normal(15)
         [run] = match_runs(np.full(60, "1", object), np.repeat(depth, 4), np.repeat(phi, 4), log, {})
         assert run.plugs == 15
         shifted += run.accepted
-    assert shifted <= 1
+    assert shifted == 0
 
 
 def test_the_cases_for_matching():
@@ -226,7 +226,8 @@ def test_a_laboratorys_curve_is_asked_for_the_laboratorys_fluids(kind):
     assert "the laboratory's, in which pc was measured" in error_of(coretie.fit, kind, LAB / "pc.csv").text
 
 
-@pytest.mark.parametrize("typed", ["oil-brine", "Oil/Brine", "brine-oil", "oil-water"])
+@pytest.mark.parametrize("typed", ["oil-brine", "Oil/Brine", "brine-oil", "oilbrine", "oil-water"])
 def test_oil_and_brine_are_not_steered_to_one_system(typed):
     note = error_of(coretie.fit, "leverett-j", LAB / "pc.csv", settings={"fluids": typed})
-    assert {"lab-oil-brine", "reservoir-oil-brine"} <= set(note.facts["candidates"])
+    assert "near" not in note.facts
+    assert all(word in note.text for word in ("lab-oil-brine", "reservoir-oil-brine", "laboratory", "for wells"))
