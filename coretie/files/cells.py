@@ -78,11 +78,7 @@ def _unmarked(text: str, is_stored: bool) -> _Spelt | None:
     limit = ""
     if not text.replace(".", "").isdecimal():
         limit, text = split_limit(with_plain_power(text).lstrip("'"))
-    if not text.isascii():
-        if _SUPERSCRIPT.search(text):
-            return None
-        text = unicodedata.normalize("NFKC", text.replace("²", "^2")).replace("−", "-").replace("–", "-")
-    if not (match := _NUMBER.fullmatch(text)):
+    if not (match := _NUMBER.fullmatch(text if text.isascii() else _in_ascii(text))):
         return None
     digits, unit = re.sub(r"[ '’]", "", match["digits"]), match["unit"]
     marks = "".join(mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(digits))
@@ -94,6 +90,13 @@ def _unmarked(text: str, is_stored: bool) -> _Spelt | None:
     elif power and len(marks) == 2 and not digits.isdigit():
         marks = "," if "," in digits else "."
     return _Spelt("-" if match["sign"] == "-" else "", digits, power, limit, unit, marks)
+
+
+def _in_ascii(text: str) -> str:
+    """'' if a superscript would become one of its digits."""
+    if _SUPERSCRIPT.search(text):
+        return ""
+    return unicodedata.normalize("NFKC", text.replace("²", "^2")).replace("−", "-").replace("–", "-")
 
 
 def _may_follow_a_number(unit: str) -> bool:
@@ -179,17 +182,18 @@ def _with_percentages_settled(column: Column, lines: Vector) -> Column:
     if Percent not in set(map(type, cells)):
         return column
     bare = {row: float(cell) for row, cell in enumerate(cells) if isinstance(cell, Stored) and _PLAIN.fullmatch(cell)}
-    small = [row for row, value in bare.items() if 0 < value <= 1]
     if units.find_factor(column.unit or "1", "fraction") == 0.01:
-        if small and max(bare.values()) <= 1:
-            line = int(lines[small[0]])
-            text = f"{column.name}: {cells[small[0]]} on line {line} is read as percent, but may be a fraction "
-            text += "that lacks the percent format of the other cells"
-            return replace(column, notes=(serious("percent-format-partial", text, column=column.name, line=line),))
-        return column
+        return replace(column, notes=tuple(_on_bare_fractions(column, bare, lines)))
     if not column.unit and (not bare or max(bare.values()) > 1.5):
         return column
     return replace(column, cells=[_as_fraction(cell) if isinstance(cell, Percent) else cell for cell in cells])
+
+
+def _on_bare_fractions(column: Column, bare: dict[int, float], lines: Vector) -> Iterator[Note]:
+    if bare and 0 < bare[row := max(bare, key=bare.__getitem__)] <= 1:
+        text = f"{column.name}: {bare[row]:g} on line {lines[row]} is read as percent, but may be a fraction "
+        text += "that lacks the percent format of the other cells"
+        yield serious("percent-format-partial", text, column=column.name, line=int(lines[row]))
 
 
 def _as_fraction(cell: str) -> Stored:

@@ -61,7 +61,10 @@ def with_remarks(table: Table, found: Mapping[int, list[str]], code: str, lead: 
     remarks = dict(table.remarks)
     for row, text in texts.items():
         remarks[row] = f"{remarks[row]}; {text}" if row in remarks else text
-    shown = listing((f"line {table.lines[row]} ({text[:100]})" for row, text in texts.items()), 5)
+    lines: dict[str, list[int]] = {}
+    for row, text in texts.items():
+        lines.setdefault(text[:100], []).append(int(table.lines[row]))
+    shown = listing((f"{text} (line {listing(dict.fromkeys(own), 3)})" for text, own in lines.items()), 5)
     note = warning(code, f"{lead}: {shown}", lines=table.lines[list(texts)].tolist())
     return replace(table, remarks=remarks, notes=[*table.notes, note])
 

@@ -29,13 +29,16 @@ class XlsxLooks:
         look = Look()
         if self._formats or self._raised or _UNUSUAL.search(self.archive.read(part)):
             self._read_cells(part, look)
+        self._read_comments(part, look)
+        return look
+
+    def _read_comments(self, part: str, look: Look) -> None:
         # Excel keeps a stand-in among the plain comments for each threaded one.
         for kind in ("comments", "threadedComment"):
             for target in (target for _, own, target in self._links(part) if own == kind):
                 for comment in self._elements(target, "comment", "threadedComment"):
                     words = "".join(own.text or "" for own in comment.iter() if _name(own) in ("t", "text"))
                     look.comments[_place(comment.attrib["ref"])] = " ".join(words.split())
-        return look
 
     def _elements(self, part: str, *names: str) -> Iterator[Element]:
         if part not in self.archive.namelist():

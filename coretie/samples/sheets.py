@@ -35,16 +35,20 @@ def _parted(source: Source) -> list[Source]:
     if len(names) == 1 and not wants_all:
         return [replace(source, sheet=names[0])]
     content = read_bytes(Path(source.data))
-    if content.startswith(workbooks.MAGIC):
-        tables = _all_tables(source, content, names[0]) if wants_all else [_read(source, name) for name in names]
-        if len(tables) > 1:
-            tables = [replace(own, name=f"{own.name} [{own.reading['sheet']}]") for own in tables]
-        return [replace(source, data=table, sheet=None) for table in tables]
-    # The frames of DLIS and the sections of LAS have names too; any other file has one table.
-    tables = [] if wants_all else [_read(source, name) for name in names]
+    if not content.startswith(workbooks.MAGIC):
+        return _by_section(source, [] if wants_all else names)
+    tables = _all_tables(source, content, names[0]) if wants_all else [_read(source, name) for name in names]
+    if len(tables) > 1:
+        tables = [replace(own, name=f"{own.name} [{own.reading['sheet']}]") for own in tables]
+    return [replace(source, data=table, sheet=None) for table in tables]
+
+
+def _by_section(source: Source, names: list[str]) -> list[Source]:
+    """The frames of DLIS and the sections of LAS have names too; any other file has one table."""
+    tables = [_read(source, name) for name in names]
     if len({str(table.reading) for table in tables}) > 1:
         return [replace(source, sheet=name) for name in names]
-    return [replace(source, sheet=None)]
+    return [replace(source, sheet=names[0] if names else None)]
 
 
 def _read(source: Source, sheet: str) -> Table:

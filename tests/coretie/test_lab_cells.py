@@ -61,8 +61,16 @@ def saved(sheet):
 
 @pytest.mark.parametrize(
     "name",
-    "core_superscript.csv superscript.xlsx core_footnote_star.csv core_footnote_brackets.csv percent_format.xlsx "
-    "less_than_format.xlsx core_above_limit.csv core_depth_range.csv".split(),  # noqa: SIM905
+    [
+        "core_superscript.csv",
+        "superscript.xlsx",
+        "core_footnote_star.csv",
+        "core_footnote_brackets.csv",
+        "percent_format.xlsx",
+        "less_than_format.xlsx",
+        "core_above_limit.csv",
+        "core_depth_range.csv",
+    ],
 )
 def test_each_habit_gives_the_clean_fit(name):
     assert_is_the_clean_fit(fit(LAB / name))
