@@ -33,7 +33,7 @@ _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _SUPERSCRIPT = re.compile(r"(?:^|(?<=[\d.,\s%]))[⁰¹²³⁴-⁹ªºʰ-ʸˡ-ˣᵃ-ᵛᶜᶠᶻⁱⁿ]")
 _BARE_POWER = re.compile(r"10([¹²³⁴-⁹])")
 _RANGE = re.compile(r"(\d[\d.,]*)\s*(?:m|ft)?\s*(?:[-–—−~]|to)\s*(\d[\d.,]*)(.*)")
-_OF_DEPTH = re.compile(r"(?i)dep|\bmd\b|tvd|teufe|tiefe|prof|dyb|глуб|深")
+_OF_DEPTH = re.compile(r"(?i)dept|\bmd\b|tvd|teufe|tiefe|prof[ou]nd|dyb|глуб|深")
 UNCALCULATED = "#UNCALCULATED"  # stands for a formula whose result the workbook does not hold
 POWER = "^"  # the first of a cell's marks, where its superscript was read as a power of ten
 

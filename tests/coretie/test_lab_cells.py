@@ -316,3 +316,8 @@ def test_a_name_that_is_not_utf8(cli):
     assert cli.json("fit perm-porosity --name k", [name])["sources"][0]["file"] == "brønn.csv"
     for written in ("csv", "las"):
         cli.json(f"apply --use k --out out --format {written}", [name])
+
+
+def test_only_depths_have_ranges(write):
+    table = read_table(write("a.csv", "Depth (m),Depositional facies,Grain size (mm)\n1,1-2,1-2\n2,2-3,2-4\n"))
+    assert [column.is_text for column in table.columns] == [False, True, True]
