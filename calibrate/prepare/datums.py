@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from transforms import units
 from transforms.arrays import Vector
 from transforms.errors import InputError
 from transforms.notes import Note, Part, assumption, setting
@@ -42,18 +43,19 @@ def downwards(
 
 
 def contact_depth(
-    level: float, stated: str | None, highest: float, was_turned: bool, name: str
+    level: float, stated: str | None, highest: float, was_turned: bool, name: str, unit: str = "m"
 ) -> tuple[float, Note | None]:
     """A contact positive downwards. `highest` is the greatest elevation above sea level that the well is known at."""
     if stated or (level >= 0 and not was_turned):
         return (-level if stated == "up" else level), None
+    shown = level / units.factor(unit, "length")
     if abs(level) <= max(highest, 0) + 300:
         raise InputError(
-            f"{name} = {level:g} m could lie above or below sea level.", _SETTLE, code="sign-unclear", role=name
+            f"{name} = {shown:g} {unit} could lie above or below sea level.", _SETTLE, code="sign-unclear", role=name
         )
     if level >= 0:
         return level, None
-    return -level, assumption("negative-downwards", f"{name} is taken as {-level:g} m below sea level", role=name)
+    return -level, assumption("negative-downwards", f"{name} is taken as {-shown:g} {unit} below sea level", role=name)
 
 
 def outruns(depth: Vector, vertical: Vector) -> tuple[float, float] | None:
@@ -72,6 +74,15 @@ def outruns(depth: Vector, vertical: Vector) -> tuple[float, float] | None:
             start = int(np.argmin(lead[:end]))
             return float(abs(vertical[end] - vertical[start])), float(depth[end] - depth[start])
     return None
+
+
+def tilt(depth: Vector, inclination: Vector) -> float:
+    """A logged hole's mean inclination [degrees], or 0 if it is too small to matter to thickness or depth."""
+    known = np.isfinite(depth) & np.isfinite(inclination)
+    if not known.any():
+        return 0.0
+    loss = float(np.mean(1 - np.cos(np.radians(inclination[known]))))
+    return float(np.mean(inclination[known])) if loss > 0.005 or loss * np.ptp(depth[known]) > 1 else 0.0
 
 
 def departure(depth: Vector, vertical: Vector, is_below_rig: bool) -> float:

@@ -44,6 +44,18 @@ def zone_limits(picks: Sequence[Pick]) -> tuple[list[tuple[str, float, float]], 
     return list(dict.fromkeys(found)), single
 
 
+def merged(limits: Sequence[tuple[str, float, float]]) -> list[tuple[str, float, float]]:
+    """Intervals of one name that touch become one."""
+    found: dict[str, list[list[float]]] = {}
+    for name, top, base in sorted(limits, key=lambda own: own[1]):
+        spans = found.setdefault(name, [])
+        if spans and top <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], base)
+        else:
+            spans.append([top, base])
+    return [(name, top, base) for name, spans in found.items() for top, base in spans]
+
+
 def _ends(other: Pick, top: Pick, is_paired: bool) -> bool:
     # A zone with limits of its own that starts at the same depth lies within this one.
     if other.depth == top.depth and (is_paired or not math.isnan(other.base)):

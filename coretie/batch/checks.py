@@ -12,6 +12,7 @@ from calibrate.prepare.log_tie import log_at
 from coretie.batch.curves import Curves
 from coretie.batch.extents import Extents
 from coretie.batch.zones import WHOLE_WELL
+from coretie.samples.core_logs import placed_on
 from coretie.samples.dataset import Dataset
 from coretie.samples.identity import best_match
 from coretie.samples.source import as_list, companion
@@ -66,7 +67,7 @@ def measured_in(dataset: Dataset, well: str) -> Measured:
             text = f"{plugs.table.name}: its plugs are compared at their own depths, unshifted"
             dataset.notes.add(warning("core-unshifted", text, file=plugs.table.name))
         columns, rows = plugs.columns.own_only(), plugs.wells[own]
-        depth = plugs.placed_on(dataset, own, _index(dataset)[0])
+        depth = placed_on(plugs, dataset, own, _index(dataset)[0])
         for name in filter(columns.has, ("phi", "k", "sw", "so")):
             try:
                 found = (depth, columns.numbers(name)[rows])

@@ -4,22 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from coretie.files.depth_names import is_depth_name
 from coretie.files.naming import squeezed, unit_in_name
 from coretie.files.stated import depth_unit
 from coretie.files.table import Column
 from coretie.files.titles import Titles
 from transforms import units
 
-_DEPTH = re.compile(
-    r"(top|base|bottom|pick|marker|core|plug|sample|log|driller|measured|meas|true|vertical|vert|subsea|ss|"
-    r"depth|dept|tdep|md|tvd|z|elevation|r?kb|rt|df|msl|thickness)+\d?"
-)
 _WITHOUT_REFERENCE = re.compile(r"(top|base|bottom|pick|marker|depth|dept)+")
-
-
-def is_depth_name(name: str) -> bool:
-    word = squeezed(unit_in_name(name, "length")[0])
-    return bool(_DEPTH.fullmatch(word) and re.search("top|base|bottom|dep|md|tvd|^z|elev|subsea|thick", word))
 
 
 def unit_of_depths(columns: Sequence[Column]) -> str:

@@ -1,10 +1,10 @@
 """What a column's heading, unit and description say of a depth: which one it is, and what it is measured from."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from coretie.files.naming import closeness, squeezed
+from coretie.files.naming import closeness, squeezed, unit_in_name
 from coretie.files.table import Column, base_name
 from transforms import units
 
@@ -19,7 +19,7 @@ _WORDS = {
     "vertical": "tvd vertical tv",
     "sea": "ss subsea msl bmsl bsl sealevel meansealevel nap lat",
     "rig": "rkb kb bkb brkb rt brt df bdf rf rigfloor drillfloor derrickfloor kellybushing rotarytable",
-    "ground": "gl bgl groundlevel ml bml mudline bsf seabed seafloor",
+    "ground": "gl bgl groundlevel ml bml mudline bsf bsb seabed seafloor ground",
     "up": "elevation elev amsl asl above",
     "z": "z",
     "m": "m meter meters metre metres",
@@ -28,7 +28,7 @@ _WORDS = {
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _LONGEST_FIRST = sorted(_MEANINGS, key=len, reverse=True)
-_DATUMS = frozenset({"measured", "vertical", "sea", "rig", "ground", "up"})
+DATUMS = frozenset({"measured", "vertical", "sea", "rig", "ground", "up"})
 _THICKNESSES = frozenset({"thickness", "vertical thickness", "bed thickness"})
 _HEADS = frozenset({"depth", "top", "base", "measured", "vertical", "up", "z"}) | _THICKNESSES
 _IN_PROSE = {
@@ -38,7 +38,7 @@ _IN_PROSE = {
     "rig": r"\b(tvd|md)?(r?kb|b?rt|df)\b|kelly|(rig|drill|derrick).?floor|rotary",
     "up": r"^elevation$",
 }
-_STATED = {"tvd": {"vertical"}, "tvdss": {"vertical", "sea"}}
+_QUALIFIERS = re.compile(r"log|drillers?|meas(?!ured)|vert(?!ical)|\d$")
 _RANGE = re.compile(r"(?i)^(from|to)(?![a-z])|(?<![a-z])(from|to)(?=(_m|_ft)?$)")
 _UNUSUAL = 9
 
@@ -52,6 +52,7 @@ class DepthName:
     is_guess: bool = False  # a name such as Z, which only its values can show to be a depth
     length: str = ""  # m or ft, where a word says so
     problem: str = ""  # why it has no reference that can be used
+    doubt: str = ""  # ground or unknown, where the problem is a datum that the user can settle
 
     @property
     def is_usual(self) -> bool:
@@ -60,10 +61,17 @@ class DepthName:
 
 def depth_name(column: Column, is_depth: bool = False, unit: str = "") -> DepthName | None:
     """None for a column that is no depth, unless it is known to be one. `unit` is the user's word on it."""
-    if said := meanings(unit) & _DATUMS:
+    if said := meanings(unit) & DATUMS:
         return _named("depth", said, 0)
     name = base_name(column)
-    return _depth_name(name, column.heading, column.unit, column.description, column.reference, is_depth)
+    found = _depth_name(name, column.heading, column.unit, column.description, column.reference, is_depth)
+    return replace(found, problem="", doubt="") if found and found.doubt and unit else found
+
+
+def is_depth_name(name: str) -> bool:
+    """Whether a heading is that of some depth or thickness, if not of one that takes a role by itself."""
+    word = _QUALIFIERS.sub("", squeezed(unit_in_name(name, "length")[0]))
+    return is_of_depth(word) and bool(re.search("top|base|bottom|dep|md|tvd|^z(?!one)|elev|subsea|thick", word))
 
 
 @lru_cache(4096)
@@ -101,13 +109,29 @@ def _depth_name(
     usual = {role: tier for role in ("depth", "base", "tvd", "tvdss") if (tier := closeness(name, role)) is not None}
     if not (usual or is_depth or reference or _is_depth_by_words(name, unit) or _is_described(description, unit)):
         return None
-    words = _with_description(words | _STATED.get(reference, set()), description)
+    words = _with_description(words | (meanings(reference) - {"measured"}), description)
     place = "base" if "base" in words else "depth"
     found = _named("thickness" if words & _THICKNESSES else place, words, _UNUSUAL)
     own = "base" if place == "base" else found.axis or "depth"
     # A name that is usual for one reference, with words that give it another, comes after that one's own names.
     tier = usual.get(own, 3 + min(usual.values())) if usual else _UNUSUAL
-    return _named(found.place, words, tier)
+    return _with_doubt(_named(found.place, words, tier), _unknown_datum(name, unit))
+
+
+def _with_doubt(name: DepthName, problem: str) -> DepthName:
+    return replace(name, problem=problem, doubt="unknown") if problem and not name.problem else name
+
+
+def _unknown_datum(name: str, unit: str) -> str:
+    if "ahd" in squeezed(unit) or re.search(r"(?i)(?<![a-z])m[ _]?ahd", name):
+        is_settled = "measured" in meanings(re.sub("(?i)ahd", "", f"{name} {unit}"))
+        return "" if is_settled else "AHD may be along-hole depth or the Australian Height Datum"
+    words = re.findall(r"[^\W_]+", unit)
+    has_length = any(units.find_factor(word, "length") for word in words)
+    if not has_length or units.dimension_of(unit) or is_of_depth(unit):
+        return ""
+    unknown = [word for word in words if not is_of_depth(word) and not units.find_factor(word, "length")]
+    return f"'{' '.join(unknown)}' in its unit is not understood" if unknown else ""
 
 
 def _is_depth_by_words(name: str, unit: str) -> bool:
@@ -149,7 +173,8 @@ def _named(place: str, words: frozenset[str], tier: int) -> DepthName:
         axis = "depth" if "rig" in words else ""
     is_guess = is_elevation and not words & {"sea", "vertical", "top", "base"}
     length = next((unit for unit in ("m", "ft") if unit in words), "")
-    return DepthName(place, axis, tier, "up" in words, is_guess, length, _problem(words))
+    doubt = "ground" if "ground" in words and axis in ("", "depth") else ""
+    return DepthName(place, axis, tier, "up" in words, is_guess, length, _problem(words), doubt)
 
 
 def _problem(words: frozenset[str]) -> str:
@@ -159,7 +184,7 @@ def _problem(words: frozenset[str]) -> str:
         return "it is said to be both below sea level and below the rig floor"
     if {"measured", "sea"} <= words:
         return "it is a measured depth below sea level, and measured depths must count from the rig floor"
-    if {"vertical", "ground"} <= words:
+    if "ground" in words and not words & {"sea", "rig"}:
         return "it counts from the ground or the sea bed, and not from the rig floor or sea level"
     if "bed thickness" in words:
         return "it is measured across the beds, whose dip is not known"

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from coretie.files import cells, grids, spaced
-from coretie.files.depth_columns import is_depth_name
+from coretie.files.depth_names import is_depth_name
 from coretie.files.lab_table import lab_table
 from coretie.files.naming import squeezed
 from coretie.files.stated import depth_unit

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from coretie.files.depth_columns import is_depth_name
+from coretie.files.depth_names import is_depth_name
 from coretie.files.naming import split_heading, usual_role
 
 _NAMES = {

@@ -7,15 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from calibrate.prepare.depth_shifts import WINDOW
-from calibrate.prepare.log_tie import log_at
 from coretie.files.parts import MOST_LABELS
 from coretie.samples.columns import Columns
-from coretie.samples.depth_columns import AXES
-from coretie.samples.identity import Identity, Register, best_match, has_identifiers, unknown_well
-from coretie.samples.joining import joined
-from coretie.samples.references import WORDS, axes_of, read_downwards, rig_floor_in, settle_references, stated_rig_floor
+from coretie.samples.identity import Identity, Register, has_identifiers
+from coretie.samples.log_wells import log_sources, places_of
+from coretie.samples.opening import opened
+from coretie.samples.references import axes_of, read_downwards, rig_floor_in, settle_references, stated_rig_floor
 from coretie.samples.shifting import Matching, match_wells, row_shifts
-from coretie.samples.source import ANY_WELL, DATA_FIELDS, Source, as_list, as_source, companion
+from coretie.samples.source import ANY_WELL, Source, companion
 from coretie.samples.survey import Surveys, check_pace
 from coretie.samples.tops import Tops
 from coretie.samples.well import Well
@@ -31,7 +30,7 @@ class Dataset:
     def __init__(self, source: Source, notes: Notes | None = None, prefix: str = "", like: "Dataset | None" = None):
         """`like` is the overview of the table of which this is a part."""
         self.source, self.notes = source, Notes() if notes is None else notes
-        self.columns = _open(source, self.notes, prefix)
+        self.columns = opened(source, self.notes, prefix)
         self.like, self.columns.like = like, like.columns if like else None
         self.table, self.settings = self.columns.table, self.columns.settings
         self.sources = list(self.table.sources)  # of every file that has had a part
@@ -134,14 +133,14 @@ class Dataset:
         """Its column in one of `axes`."""
         return self.depth if axis == "depth" else self.vertical(axis)[0]
 
-    def converted(self, axis: str) -> Vector | None:
+    def converted(self, axis: str, quietly: bool = False) -> Vector | None:
         """Each row's depth [m] in a reference, from the first of its columns that can give it; None if none can."""
         found, is_known = np.full(len(self.table), np.nan), False
         for name, well in self.records.items():
             own = next((own for own in self.axes if well.converts(own, axis)), None)
             if own:
                 rows, is_known = self.wells[name], True
-                found[rows] = well.convert(self.own_position(own)[rows], own, axis)
+                found[rows] = well.convert(self.own_position(own)[rows], own, axis, quietly)
         return found if is_known else None
 
     def is_surveyed(self, axis: str) -> bool:
@@ -160,12 +159,15 @@ class Dataset:
         if self.source.shifts or self.source.match or "depth" in self.columns.named:
             return self.depth
         try:
-            depth = self.depth
+            return None if self._is_partly_placed() else self.depth
         except InputError:
             return None
-        # Where a survey places only some of its rows, their own vertical depths are the better order.
-        is_short = "depth" not in self.axes and np.isnan(depth[np.isfinite(self.own_position(self.axes[0]))]).any()
-        return None if is_short else depth
+
+    def _is_partly_placed(self) -> bool:
+        """Where a survey places only some of its rows, their own vertical depths are the better order."""
+        if "depth" in self.axes or (depth := self.converted("depth", quietly=True)) is None:
+            return False
+        return bool(np.isnan(depth[np.isfinite(self.own_position(self.axes[0]))]).any())
 
     @cached_property
     def index(self) -> tuple[str, Vector] | None:
@@ -262,79 +264,14 @@ class Dataset:
     @cached_property
     def logs(self) -> dict[str, "Dataset"]:
         """For core, the logs of each of its wells."""
-        opened = self._open_logs()
-        if len(opened) == 1 and self.source.well:
-            return {self.source.well: opened[0]}
-        known = [logs.identity(next(iter(logs.wells))) for logs in opened]
-        found = {}
-        for well in self.wells if opened else ():
-            identity = self.identity(well)
-            is_unnamed = len(self.wells) == len(known) == 1 and not identity.can_be_told_from(known[0])
-            if (place := 0 if is_unnamed else best_match(identity, known, "the logs", self.notes)) is not None:
-                found[well] = opened[place]
-            elif len(self.wells) == 1:
-                raise unknown_well(identity, known, "the logs")
-            else:
-                self.notes.add(warning("no-logs", f"there are no logs of the well '{well}'", well=well))
-        return found
-
-    def _open_logs(self) -> list["Dataset"]:
-        by_well: dict[Identity, list[Source]] = {}
-        for data in as_list(self.source.logs):
-            source = companion(self.source, "log", data)
-            table = _open(source, self.notes, "log.").table
-            own = Identity(source.well) if source.well else Identity.of(table.well, table.stated)
-            own = next((other for other in by_well if other.is_namesake(own) and not other.differs_from(own)), own)
-            by_well.setdefault(own, []).append(replace(source, data=table, keep=()))
-        merged = (replace(group[0], data=[source.data for source in group]) for group in by_well.values())
-        opened = [Dataset(source, self.notes, "log.") for source in merged]
-        for logs in opened:
+        given = [Dataset(source, self.notes, "log.") for source in log_sources(self.source, self.notes)]
+        for logs in given:
             if len(logs.wells) > 1:
-                raise logs.columns.error(
-                    "it holds several wells; give the logs of each well as a file of its own", code="several-wells"
-                )
+                text = "it holds several wells; give the logs of each well as a file of its own"
+                raise logs.columns.error(text, code="several-wells")
             self.sources += logs.sources
-        return opened
-
-    def from_logs(self, read: Callable[["Dataset"], Vector | None]) -> Vector:
-        """A log curve at the plugs' depths."""
-        sampled = np.full(len(self.table), np.nan)
-        for well, logs in self.logs.items():
-            if (values := read(logs)) is not None:
-                axis = (logs.axes or AXES)[0]
-                sampled[self.wells[well]] = log_at(self.placed_on(logs, well, axis), logs.own_position(axis), values)
-        return sampled
-
-    def placed_on(self, logs: "Dataset", well: str, axis: str) -> Vector:
-        """One well's rows in a reference of its logs."""
-        rows, axes = self.wells[well], self.axes or ["depth"]
-        if axis in axes:
-            return self.own_position(axis)[rows]
-        record = self.records[well].with_path(logs.logged_path(next(iter(logs.wells))))
-        if own := next((own for own in axes if record.converts(own, axis)), None):
-            return record.convert(self.own_position(own)[rows], own, axis)
-        problem = f"it is in {WORDS[axes[0]]} and {logs.table.name} in {WORDS[axis]}. Give "
-        raise self.columns.error(problem, record.lacking(axes[0], axis), code="references-differ")
-
-
-def _open(source: Source, notes: Notes, prefix: str) -> Columns:
-    files = as_list(source.data)
-    if not files:
-        raise InputError("no data is given", code="no-data")
-    own = (
-        as_source(data, source.columns, source.settings) if isinstance(data, Source) else replace(source, data=data)
-        for data in files
-    )
-    is_deviated = source.survey is not None
-    stands_alone = not prefix and not any(as_list(getattr(source, key)) for key in DATA_FIELDS[1:])
-    parts = [settle_references(Columns.of(part, notes, prefix), stands_alone, is_deviated) for part in own]
-    table = parts[0].table
-    if len(parts) > 1:
-        table = joined(parts, bool(source.well))
-    elif source.well and len((register := Register(parts[0])).wells) > 1:
-        if (rows := register.rows_of(well := Identity(source.well, is_given=True))) is None:
-            raise unknown_well(well, register.wells, table.name)
-        table = table.take(rows)
-    else:
-        return parts[0]
-    return settle_references(Columns(table, source, notes, prefix), stands_alone, is_deviated)
+        if len(given) == 1 and self.source.well:
+            return {self.source.well: given[0]}
+        known = [logs.identity(next(iter(logs.wells))) for logs in given]
+        own = {well: self.identity(well) for well in self.wells} if given else {}
+        return {well: given[place] for well, place in places_of(own, known, self.notes).items()}

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from calibrate.prepare.datums import tilt
 from coretie.samples.dataset import Dataset
 from coretie.samples.references import WORDS
 from coretie.samples.settings import Settings
 from coretie.samples.well import Well
-from transforms.notes import warning
+from transforms.arrays import Vector
+from transforms.errors import InputError
+from transforms.notes import option, serious, warning
 
 
 def check_datums(dataset: Dataset) -> None:
@@ -46,4 +49,19 @@ def _is_deviated(dataset: Dataset, name: str, well: Well) -> bool:
         return well.check_vertical(*path, logs.table.name)
     if dataset.tops and (path := dataset.tops.path(well.identity, depth)):
         well.check_vertical(*path, dataset.tops.columns.table.name, is_used=False)
+    _check_inclination(dataset, dataset.wells[name], name)
+    if logs:
+        _check_inclination(logs, np.flatnonzero(logs.is_data), name)
     return False
+
+
+def _check_inclination(logs: Dataset, rows: Vector, well: str) -> None:
+    if not logs.columns.has("inc") or logs.depth_if_known is None:
+        return
+    try:
+        reading = logs.columns.reading("inc")
+    except InputError:
+        return  # a curve that is no angle says nothing of the hole
+    if angle := tilt(logs.depth[rows], reading.values[rows]):
+        text = f"vertical is set, but by {reading.column.name} the hole is inclined at {angle:.0f}° on average; give "
+        logs.columns.note(serious("not-vertical", text, option("survey", "FILE"), well=well, inclination=angle))

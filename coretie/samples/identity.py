@@ -10,10 +10,10 @@ import numpy as np
 from coretie.files.naming import squeezed
 from coretie.files.table import Column, Table
 from coretie.samples.columns import Columns
-from coretie.samples.well_names import api_number, filled_down, well_key
+from coretie.samples.well_names import api_number, filled_down, hole_name, well_key
 from transforms.arrays import Vector, texts
 from transforms.errors import InputError, listing
-from transforms.notes import Notes, assumption, option, warning
+from transforms.notes import Notes, assumption, option, serious, warning
 
 _HEADINGS = {
     "uwi": r"(well)?uwi(api)?(n[or]|num|number)?|uniquewell(bore)?id(entifier)?|wellidentifier",
@@ -146,7 +146,7 @@ def _by_name(well: Identity, known: Sequence[Identity], named: list[int]) -> lis
 
 def check_title(columns: Columns, well: Identity) -> None:
     """Refuses a file that says it is another well's, unless the user has named the well."""
-    title = Identity.of(columns.table.well, columns.table.stated)
+    title = _title(columns.table, well)
     if _is_titled_for(title, well):
         if title.name and well.name and title.name != well.name:
             text = f"'{title.name}' in {columns.table.name} is taken as the well '{well.name}'"
@@ -159,6 +159,14 @@ def check_title(columns: Columns, well: Identity) -> None:
         remedy = option("well", well.label)
         raise columns.error(f"{problem}. If they are one, say so with ", remedy, code="another-well", well=well.label)
     columns.note(warning("another-well", f"{problem}, but is taken as that", well=well.label))
+
+
+def _title(table: Table, well: Identity) -> Identity:
+    """Prose does not show where a name begins, so a company or a field may stand before it."""
+    name = table.stated.get("titled", "")
+    shorter, longer = sorted((well_key(name), well_key(well.name)), key=len)
+    is_same = longer[-len(shorter) :] == shorter
+    return Identity.of(table.well or ("" if is_same else name), table.stated)
 
 
 def _is_titled_for(title: Identity, well: Identity) -> bool:
@@ -183,6 +191,22 @@ def has_identifiers(table: Table) -> bool:
     return bool(_identifiers(table))
 
 
+def _holes(columns: Columns) -> Vector | None:
+    """Beside a column of wells, one of wellbores tells a sidetrack from its parent."""
+    found = {squeezed(own.name).removesuffix("name"): own for own in columns.table.columns if own.filled().any()}
+    well, bore = found.get("well"), found.get("wellbore") or found.get("borehole") or found.get("sidetrack")
+    if not well or not bore:
+        return None
+    wells = filled_down(well.labels())
+    holes = np.array([hole_name(*pair) for pair in zip(wells, bore.labels(), strict=True)], dtype=object)
+    if "well" not in columns.named:
+        return np.where(well.filled() | bore.filled(), holes, "")
+    if columns.find("well")[0] is well and len(set(holes) - {""}) > len(set(wells) - {""}):
+        text = f"by {well.name} alone, the rows of several wellbores are taken as one well's; {bore.name} parts them"
+        columns.note(serious("wellbores-merged", text, column=bore.name))
+    return None
+
+
 class Register:
     """The wells that a table holds, and the rows of each."""
 
@@ -191,7 +215,9 @@ class Register:
         self.columns, self.is_shared, table = columns, is_shared, columns.table
         own = _identifiers(table)
         labels = {key: column.labels() for key, column in own.items()}
-        if columns.has("well") and (column := columns.find("well")[0]) not in own.values():
+        if (holes := _holes(columns)) is not None:
+            labels["name"] = holes
+        elif columns.has("well") and (column := columns.find("well")[0]) not in own.values():
             labels["name"] = column.labels()
         self.is_titled = not labels.keys() - {"field"}
         self.wells = [Identity.of(table.well, table.stated)]
@@ -223,6 +249,9 @@ class Register:
     def labels(self) -> Vector:
         return np.array(_labels(self.wells), dtype=object)[self._places]
 
+    def rows(self) -> list[Vector]:
+        return [np.flatnonzero(self._places == place) for place in range(len(self.wells))]
+
     def at(self, row: int) -> Identity:
         own, table = self.wells[self._places[row]], self.columns.table
         return own.completed_by(Identity.of(table.well, table.stated)) if len(self.wells) == 1 else own
@@ -231,7 +260,7 @@ class Register:
         """None if the table lacks it. A table of one well is taken when nothing tells the two apart."""
         place: int | None = 0
         if self.is_titled and self.is_shared:
-            place = 0 if _is_titled_for(self.wells[0], well) else None
+            place = 0 if _is_titled_for(_title(self.columns.table, well), well) else None
         elif self.is_titled:
             check_title(self.columns, well)
         elif len(self.wells) > 1 and not well.label:

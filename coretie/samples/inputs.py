@@ -12,6 +12,7 @@ from calibrate.prepare.datums import contact_depth
 from coretie.files.naming import unit_in_name, usual_role
 from coretie.files.table import Column, base_name
 from coretie.samples.conversion import Reading
+from coretie.samples.core_logs import from_logs
 from coretie.samples.dataset import Dataset
 from coretie.samples.datum_checks import check_datums
 from coretie.samples.depth_columns import AXES, DEPTH_ROLES
@@ -96,7 +97,7 @@ class Roles:
         if self._is_own(spec) if spec else self.columns.usual(name):
             load = cache(lambda: self._own(name, spec))
         elif spec or any(logs.columns.has(name) for logs in self.dataset.logs.values()):
-            load = cache(lambda: self.dataset.from_logs(lambda logs: self._log(logs, name, spec)))
+            load = cache(lambda: from_logs(self.dataset, lambda logs: self._log(logs, name, spec)))
         else:
             return None
         return Given(load, spec is not None)
@@ -178,7 +179,9 @@ class Roles:
         highest = float(np.nanmax([0, *floors, *rock]))
         turned = "sign" in self.origins.get("tvdss", {})
         usual = float(np.nanmedian(level)) if np.isfinite(level).any() else 1e4
-        depth, note = contact_depth(usual, settings.option("tvdss_sign"), highest, turned, name)
+        depth, note = contact_depth(
+            usual, settings.option("tvdss_sign"), highest, turned, name, self.dataset.depth_unit
+        )
         self.dataset.notes.add(note)
         return level if depth == usual else -level
 
@@ -192,7 +195,7 @@ class Roles:
         }
         first = next(iter(found.values()))
         converted = {logs: units.convert(own.values, own.unit, first.unit) for logs, own in found.items()}
-        return OwnUnits(f"log.{first.name}", self.dataset.from_logs(converted.get), first.unit, first.role)
+        return OwnUnits(f"log.{first.name}", from_logs(self.dataset, converted.get), first.unit, first.role)
 
 
 def _own_units(dataset: Dataset, spec: str) -> OwnUnits:

@@ -21,9 +21,15 @@ _TOTAL_DEPTH = re.compile(
     r"(well|final|drillers?|loggers?)?(td|totaldepth)(drillers?|loggers?|md)?|endof(well|hole)|eo[wh]"
 )
 _NO_BOUNDARY = re.compile(r"fault(cut|pick)?|(fluid)?contact|casing(shoe|point)?")
-_LEVEL_HEADING = re.compile(r"(litho)?(strat|stratigraphic)?(unit|zone)?(level|rank|hierarchy)")
-_LEVELS = ("supergroup", "group gp grp", "subgroup", "formation fm", "member mbr mb", "bed zone", "subzone")
-_RANKS = {word: rank for rank, words in enumerate(_LEVELS) for word in words.split()}
+_MARKER = re.compile(
+    r"((original|initial|current|paleo|top|main|upper|lower) )?"
+    r"(o?owc|woc|goc|gwc|hwc|fwl|[ogw][du]t|(oil|gas|water|fluid|hc)( oil| water)? contact|free water level)"
+    r"( (\w|\d+|original|initial|current))?"
+    r"|((f ?\d+|\w|main|major|minor|normal|reverse|thrust|boundary|bounding) )?(fault|flt)"
+    r"( cut| pick| plane)?( ?[a-z]{0,2} ?\d+\w?| \w)?"
+    r"|[\d ]*(in |inch )?(casing|csg|liner) (shoe|point)"
+)
+_SHORT_END = re.compile(r"(?i)([tb])[_.-](.+)|(.+?)[ _.-]([tb])")
 _NO_ZONE = re.compile(
     r"(surface|utm|wellhead)?([xy]|east(ing)?|north(ing)?)(coord|coordinate)?|lat(itude)?|long?(itude)?|gl|ground.*"
     r"|elev.*|waterdepth|year|.*date|id|no|index|api.*|uwi.*|well.*|field.*"
@@ -34,6 +40,7 @@ def pick_names(columns: Columns, has_base: Vector) -> tuple[Vector, Vector]:
     """Each row's zone ('' for the total depth), and whether it is that zone's base."""
     labels = [" ".join(label.split()) for label in columns.find("zone")[0].labels()]
     parts = {label: _parts(label) for label in dict.fromkeys(labels)}
+    parts |= _by_letters(parts)
     with_top = {name.casefold() for name, end in parts.values() if end in ("", "top")}
     spellings: dict[str, str] = {}
     names, is_base = [], []
@@ -47,12 +54,34 @@ def pick_names(columns: Columns, has_base: Vector) -> tuple[Vector, Vector]:
     return np.array(names, dtype=object), np.array(is_base, dtype=bool)
 
 
-def markers_only(columns: Columns) -> Vector:
-    """The rows whose type says that they bound no zone, as a fault's or a fluid contact's."""
+def _by_letters(parts: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    """As Upper_T and Upper_B. Only a pair shows that the letters mean that, since Sand_B may follow Sand_A."""
+    found = {label: match for label in parts if (match := _SHORT_END.fullmatch(label))}
+    short = {label: (own[2] or own[3], (own[1] or own[4]).casefold()) for label, own in found.items()}
+    paired = _with_both_ends([*short.values(), *parts.values()])
+    return {
+        label: (name, "top" if end == "t" else "base")
+        for label, (name, end) in short.items()
+        if name.casefold() in paired or (paired and end == "t")
+    }
+
+
+def _with_both_ends(picks: list[tuple[str, str]]) -> set[str]:
+    tops = {name.casefold() for name, end in picks if end in ("t", "top")}
+    bases = {name.casefold() for name, end in picks if end not in ("", "t", "top")}
+    known = {squeezed(name) for name, _ in picks}
+    return {name for name in tops & bases if f"{squeezed(name)}a" not in known}
+
+
+def markers_only(columns: Columns, names: Vector, is_limited: Vector) -> Vector:
+    """The rows whose type or name says that they bound no zone, as a fault's or a fluid contact's."""
+    marks = {name: bool(_MARKER.fullmatch(re.sub(r"[\W_]+", " ", name.casefold()).strip())) for name in set(names)}
+    limited = set(names[is_limited])
+    found = np.array([marks[name] and name not in limited for name in names], dtype=bool)
     for column in columns.table.columns:
         if column.is_text and squeezed(column.name).endswith("type"):
-            return np.array([bool(_NO_BOUNDARY.fullmatch(squeezed(cell))) for cell in column.text()])
-    return np.zeros(len(columns.table), dtype=bool)
+            found |= np.array([bool(_NO_BOUNDARY.fullmatch(squeezed(cell))) for cell in column.text()])
+    return found
 
 
 def _parts(label: str) -> tuple[str, str]:
@@ -73,23 +102,6 @@ def _stated_ends(columns: Columns) -> list[str]:
             if "top" in ends and sum(map(bool, ends)) > 0.5 * sum(map(bool, cells)):
                 return ends
     return [""] * len(columns.table)
-
-
-def pick_levels(columns: Columns) -> Vector:
-    """Lower for the wider units; infinite where nothing says."""
-    zone = columns.find("zone")[0]
-    for column in columns.table.columns:
-        if column.is_text and column is not zone:
-            ranks = np.array([_RANKS.get(squeezed(cell), np.inf) for cell in column.text()])
-            if np.isfinite(ranks).sum() > 0.5 * column.filled().sum():
-                return ranks
-        elif _LEVEL_HEADING.fullmatch(squeezed(column.name)) and not _counts_rows(column.values):
-            return np.where(np.isnan(column.values), np.inf, column.values)
-    return np.full(len(columns.table), np.inf)
-
-
-def _counts_rows(values: Vector) -> bool:
-    return len(values) > 3 and bool(np.all(np.diff(values) > 0))
 
 
 def one_pick_a_row(columns: Columns) -> Columns:
@@ -134,6 +146,10 @@ def _wide_column(columns: Columns, column: Column) -> tuple[str, str, Vector]:
     while len(words) > 1 and is_of_depth(words[-1]) and not meanings(words[-1]) & {"", "top", "base"}:
         said.append(words.pop())
     name = depth_name(replace(column, name=" ".join(said), heading=""), True)
+    if not (name and name.axis):
+        name = depth_name(
+            replace(column, name=" ".join(said), heading="", reference=columns.table.reading.get("depths", "")), True
+        )
     axis = (name and name.axis) or "depth"
     if name and name.problem:
         raise columns.error(f"{column.name}: {name.problem}", code="reference-unclear", column=column.name)

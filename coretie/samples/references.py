@@ -1,21 +1,25 @@
 """Reads a table's depths with their references."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from calibrate.prepare.datums import downwards
-from coretie.files.depth_names import DepthName, depth_name, is_of_depth
+from coretie.files.depth_names import DATUMS, DepthName, depth_name, is_of_depth, meanings
 from coretie.files.naming import squeezed, unit_in_name
 from coretie.files.table import Column, base_name
+from coretie.files.title_prose import with_reference
 from coretie.samples.columns import Columns
 from coretie.samples.depth_columns import AXES, depths_of
+from transforms import notes as remedies
 from transforms import units
 from transforms.arrays import Vector
-from transforms.errors import InputError
-from transforms.notes import Note, warning
+from transforms.errors import InputError, listing
+from transforms.notes import Note, Part, warning
 
 WORDS = {"depth": "measured depth", "tvd": "TVD", "tvdss": "TVDSS"}
+_REFERENCE_HEADING = re.compile(r"(depth|top|pick|z|tvd)?(ref|reference|datum|type|mode|domain|basis|system)+")
 _RIG_FLOOR = {"kb", "rkb", "ekb", "edf", "kbelev", "kbelevation", "elevkb", "elevationkb", "rkbelevation"}
 _RIG_FLOOR |= {"kellybushing", "rigfloor", "datumelevation", "dfelevation", "rtelevation"}
 
@@ -26,6 +30,7 @@ def settle_references(columns: Columns, stands_alone: bool = False, is_deviated:
     In a table that `stands_alone`, no other file is placed by its depth, so a vertical one can serve as that too.
     In a well that `is_deviated`, a plain "Depth" that the user names as vertical is no measured depth as well.
     """
+    _read_reference_column(columns)
     names, stated = depths_of(columns.table), {}
     for role in [role for role in AXES if role in columns.named]:
         if (found := columns.lookup(columns.named[role])) and (name := depth_name(found[0], True, found[1])):
@@ -35,11 +40,31 @@ def settle_references(columns: Columns, stands_alone: bool = False, is_deviated:
                 stated[found[0]] = role
     own = []
     for column in columns.table.columns:
-        settled = _without_doubt_of_name(_settled(column, names[column]), names) if column in names else column
+        settled = (
+            _without_doubt_of_name(_settled(column, names[column], columns.prefix), names)
+            if column in names
+            else column
+        )
         own.append(replace(settled, reference=stated[column]) if column in stated else settled)
     if own != list(columns.table.columns):
         columns.table = replace(columns.table, columns=own)
     return columns
+
+
+def _read_reference_column(columns: Columns) -> None:
+    """One that says on each row what the depths are measured from."""
+    table = columns.table
+    for own in table.columns:
+        if not (own.is_text and _REFERENCE_HEADING.fullmatch(squeezed(own.name))):
+            continue
+        said = {meanings(cell) & DATUMS: cell for cell in set(own.text()) if is_of_depth(cell)}
+        said.pop(frozenset(), None)
+        kinds = {("sea" in words, bool(words & {"vertical", "sea"}), "ground" in words) for words in said}
+        if len(kinds) > 1:
+            text = f"by {own.name}, its rows are in different references ({listing(sorted(said.values()))})"
+            raise columns.error(f"{text}. Give each reference a column of its own", code="references-differ")
+        if said:
+            columns.table = replace(table, columns=with_reference(table.columns, min(said.values())))
 
 
 def _without_doubt_of_name(column: Column, names: dict[Column, DepthName]) -> Column:
@@ -60,10 +85,25 @@ def _rename(columns: Columns, role: str, column: Column, name: DepthName, stands
         del columns.named[role]
 
 
-def _settled(column: Column, name: DepthName) -> Column:
+def _way_out(column: Column, name: DepthName, prefix: str) -> list[Part]:
+    def said(role: str, datum: str) -> Part:
+        own = "base" if name.place == "base" else role
+        return remedies.column(prefix + own, f"{column.name}:{name.length or 'm'} {datum}")
+
+    if name.doubt == "ground":
+        text = ". Correct it in the file, or, if the well's logs and survey count from there too, say so with "
+        return [text, said("depth", "MD")]
+    if not name.doubt:
+        return [". Correct it in the file"]
+    role, datum = ("tvd", "TVD") if name.axis == "tvd" else ("depth", "MD")
+    ways: list[Part] = [". If it counts from the rig floor, say so with ", said(role, datum)]
+    return [*ways, "; if vertically from sea level, with ", said("tvdss", "TVDSS")]
+
+
+def _settled(column: Column, name: DepthName, prefix: str) -> Column:
     if name.problem and not column.problem:
-        text = f"{name.problem}. Correct it in the file"
-        return replace(column, problem=warning("reference-unclear", text, column=column.name))
+        problem = warning("reference-unclear", name.problem, _way_out(column, name, prefix), column=column.name)
+        return replace(column, problem=problem)
     if units.find_factor(column.unit, "length") is None and is_of_depth(column.unit):
         # As in "Top (TVDSS)" or "Depth (m below sea level)": the brackets hold more, or less, than a unit.
         datum = name.axis.upper() if name.axis in ("tvd", "tvdss") else ""

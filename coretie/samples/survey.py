@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.prepare.datums import outruns
+from coretie.files.depth_names import depth_name
 from coretie.samples.columns import Columns
 from coretie.samples.identity import Identity, Register, unknown_well
 from coretie.samples.references import read_downwards, rig_floor_in, stated_rig_floor
 from transforms.arrays import Vector
 from transforms.equations.wellpath import measured_depth, true_vertical_depth
-from transforms.notes import assumption, serious, warning
+from transforms.notes import Part, assumption, column, serious, warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,13 +82,14 @@ class Surveys:
 
 def _trajectory(columns: Columns, rows: Vector, is_alone: bool) -> Trajectory:
     axes = [axis for axis in ("tvd", "tvdss") if columns.has(axis)]
+    if not (axes or columns.has("inc")):
+        _ask_about_z(columns)
     has_angles = not axes or (columns.has("inc") and columns.has("azi"))
     needed = _stations(columns, rows, ("depth", "inc", "azi") if has_angles else ("depth", axes[0]))
     rows = _in_order(columns, rows, needed)
     md = needed["depth"][rows]
-    stated = {axis: read_downwards(columns, axis, None, md, rows)[0] for axis in axes}
-    for axis, values in stated.items():
-        check_pace(columns, columns.find(axis)[0].name, md, values, axis)
+    stated = _vertical_depths(columns, axes, md, rows)
+    axes = list(stated)
     tied = [axis for axis in axes if np.isfinite(stated[axis][0])]
     if has_angles:
         path = _by_angles(columns, md, needed["inc"][rows], needed["azi"][rows], {axis: stated[axis] for axis in tied})
@@ -96,6 +98,40 @@ def _trajectory(columns: Columns, rows: Vector, is_alone: bool) -> Trajectory:
     if path.axis == "tvdss" and md[0] == 0:
         path = replace(path, vertical=path.vertical - path.vertical[0], axis="tvd")
     return replace(path, kb=_rig_floor(columns, rows, path, stated, is_alone), file=columns.table.name)
+
+
+def _vertical_depths(columns: Columns, axes: list[str], md: Vector, rows: Vector) -> dict[str, Vector]:
+    stated = {axis: read_downwards(columns, axis, None, md, rows)[0] for axis in axes}
+    for axis, values in stated.items():
+        check_pace(columns, columns.find(axis)[0].name, md, values, axis)
+    if axes == ["tvd"] and stated["tvd"][0] < -1 and md[0] >= 0:
+        name = columns.find("tvd")[0].name
+        text = f"{name} starts at {stated['tvd'][0]:g} m, above its own zero, so it is read as TVDSS"
+        columns.note(warning("another-reference", text, column=name, role="tvd", reference="tvdss"))
+        return {"tvdss": stated["tvd"]}
+    return stated
+
+
+def _ask_about_z(columns: Columns) -> None:
+    """A Z that is positive downwards does not say from where."""
+    for own in columns.table.columns:
+        if not own.is_text and (name := depth_name(own)) and name.is_guess and not name.is_elevation:
+            text = f"it has no angles, and {own.name} names no datum. If it counts from sea level, say so with "
+            ways: list[Part] = [
+                column("survey.tvdss", own.name),
+                "; if from the rig floor, with ",
+                column("survey.tvd", own.name),
+            ]
+            raise columns.error(text, *ways, code="reference-unclear", column=own.name)
+
+
+def _check_angles(columns: Columns, inc: Vector, azi: Vector) -> None:
+    """Without a unit or a TVD, only their size tells radians from degrees."""
+    own, unit = columns.find("inc")
+    if not (unit or own.unit) and 0.1 < inc.max() < 2 and 0 < np.abs(azi).max() < 6.3:
+        text = f"{own.name} states no unit and is read as degrees, but all angles are small enough for radians. If so: "
+        ways = [column(f"survey.{role}", f"{columns.find(role)[0].name}:rad") for role in ("inc", "azi")]
+        columns.note(serious("angles-may-be-radians", text, ways[0], " and ", ways[1], column=own.name))
 
 
 def _rig_floor(columns: Columns, rows: Vector, path: Trajectory, stated: dict[str, Vector], is_alone: bool) -> float:
@@ -120,6 +156,8 @@ def _stations(columns: Columns, rows: Vector, roles: tuple[str, ...]) -> dict[st
 
 def _by_angles(columns: Columns, md: Vector, inc: Vector, azi: Vector, stated: dict[str, Vector]) -> Trajectory:
     axis, first = "tvd", md[0]
+    if not stated:
+        _check_angles(columns, inc, azi)
     if "tvd" in stated:
         first = stated["tvd"][0]
     elif md[0] > 0 and "tvdss" in stated and (inc[0] > 5 or md[0] > 500):

@@ -5,13 +5,14 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from calibrate.prepare.picks import Pick, zone_limits
+from calibrate.prepare.picks import Pick, merged, zone_limits
 from coretie.files.depth_names import depth_name
 from coretie.files.table import Column
 from coretie.samples.columns import Columns
 from coretie.samples.depth_columns import AXES, best, depths_of
 from coretie.samples.identity import Identity, Register
-from coretie.samples.pick_names import markers_only, one_pick_a_row, pick_levels, pick_names
+from coretie.samples.pick_names import markers_only, one_pick_a_row, pick_names
+from coretie.samples.pick_ranks import levels_by_name, names_by_rank, pick_levels, rank_columns
 from coretie.samples.references import WORDS, axes_of, read_downwards, rig_floor_in, stated_rig_floor
 from coretie.samples.well import Well
 from transforms.arrays import Vector, distinct
@@ -20,6 +21,14 @@ from transforms.notes import assumed, column, warning
 from transforms.volumetrics.zoning import Interval
 
 _AGREES = 1.0  # m, between two columns for the same picks
+
+
+def _limits_by_rank(ranks: list[Vector], tops: Vector, bases: Vector) -> list[tuple[str, float, float]]:
+    """Each row runs to its base or the next row, and belongs to a zone of each rank that it names."""
+    depths = np.append(np.unique(tops), np.inf)
+    ends = np.where(np.isnan(bases), depths[np.searchsorted(depths, tops, side="right")], bases)
+    rows = (row for names in ranks for row in zip(names.tolist(), tops.tolist(), ends.tolist(), strict=True))
+    return merged([row for row in rows if row[0]])
 
 
 class Tops:
@@ -32,7 +41,8 @@ class Tops:
         for own in self.bases.values():
             has_base |= np.isfinite(own.values)
         self.names, self.is_base = pick_names(columns, has_base)
-        self.levels, self.is_marker = pick_levels(columns), markers_only(columns)
+        self.levels, self.is_marker = pick_levels(columns), markers_only(columns, self.names, has_base | self.is_base)
+        self.ranks = [] if self.is_base.any() else rank_columns(columns)
         self._rows, self._depths = cache(self.register.rows_of), cache(self._read)
 
     def _base_columns(self) -> dict[str, Column]:
@@ -60,7 +70,17 @@ class Tops:
 
     @cached_property
     def zones(self) -> list[str]:
-        return distinct(self.names[~self.is_base & ~self.is_marker])
+        names = distinct(self.names[~self.is_base & ~self.is_marker])
+        for rows in self.register.rows() if self.ranks else ():
+            names += [name for own in self._ranked(rows[~self.is_marker[rows]]) for name in distinct(own)]
+        return list(dict.fromkeys(names))
+
+    def _ranked(self, rows: Vector) -> list[Vector]:
+        """The rows' names at each rank. The total depth has none."""
+        labels = self.columns.find("zone")[0].labels()[rows]
+        is_end = (labels != "") & (self.names[rows] == "")
+        own = [np.where(rank[rows] == labels, self.names[rows], rank[rows]) for rank in self.ranks]
+        return [np.where(is_end, "", names) for names in names_by_rank(own)]
 
     def rig_floor(self, well: Identity) -> float:
         """Its elevation [m], where the table gives that."""
@@ -114,17 +134,43 @@ class Tops:
         return [Interval(name, top, base, axis) for name, top, base in self._limits(rows, axis, bases, label)]
 
     def _limits(self, rows: Vector, axis: str, bases: Vector, well: str) -> list[tuple[str, float, float]]:
-        tops, names, axes = self._depths(axis)[rows], self.names[rows], axes_of(self.columns)
+        tops, names, levels = self._depths(axis)[rows], self.names[rows], self.levels[rows]
+        if self.ranks:
+            return _limits_by_rank(self._ranked(rows), tops, bases)
+        axes, is_base = axes_of(self.columns), self.is_base[rows]
+        is_open = ~is_base & np.isnan(bases)
+        by_name = None if np.isfinite(self.levels).any() else levels_by_name(names, tops, is_open)
+        names, levels = by_name or (names, levels)
         vertical = self._if_clear(axes[1])[rows] if axis == "depth" and len(axes) > 1 else tops * np.nan
-        fields = (names, tops, self.is_base[rows], np.where(names == "", np.nan, bases), self.levels[rows], vertical)
+        fields = (names, tops, is_base, np.where(names == "", np.nan, bases), levels, vertical)
         limits, single = zone_limits([Pick(*own) for own in zip(*(own.tolist() for own in fields), strict=True)])
+        if by_name:
+            self._note_nesting(limits, single, well)
+        self._note_single(limits, single, int(is_base.sum()), well)
+        return limits
+
+    def _note_nesting(self, limits: list[tuple[str, float, float]], single: list[Pick], well: str) -> None:
+        """Nothing shows where the last group ends, and the table may lack the groups below it."""
+        what = "that groups, formations and members nest as their names say"
+        self.columns.note(assumed("ranks-by-name", what))
+        for pick in single:
+            held = list(dict.fromkeys(name for name, top, _ in limits if top >= pick.depth and name != pick.name))
+            if (pick.name, pick.depth, np.inf) in limits and len(held) > 1:
+                text = f"no pick of its rank ends {pick.name}, so it is taken to hold {listing(held, 8)}"
+                self.columns.note(warning("group-without-base", text, well=well, zone=pick.name))
+
+    def _note_single(self, limits: list[tuple[str, float, float]], single: list[Pick], bases: int, well: str) -> None:
         # A top alone is news only where most zones have a base.
-        if single and len(single) < self.is_base[rows].sum():
-            zones = list(dict.fromkeys(pick.name for pick in single))
+        if alone := [pick.name for pick in single if pick.is_base or len(single) < bases]:
+            zones = list(dict.fromkeys(alone))
             text = f"these picks in {well or 'the well'} lack their top or base: {listing(zones, 5)}"
             outcome = ". Such a top runs to the next pick, and such a base is no zone"
             self.columns.note(warning("pick-without-partner", text, outcome, well=well, zones=zones))
-        return limits
+        thick = {name for name, top, base in limits if base > top}
+        if zones := list(dict.fromkeys(pick.name for pick in single if not pick.is_base and pick.name not in thick)):
+            text = f"these picks in {well or 'the well'} give no zone, as the next lies at the same depth: "
+            outcome = ". If they hold other zones, add a column of bases or of levels"
+            self.columns.note(warning("pick-without-zone", text, listing(zones, 5), outcome, well=well, zones=zones))
 
     def _axis(self, well: Well, rows: Vector, log_axes: Sequence[str]) -> str:
         """The column that places the log most directly; measured depth where several do."""
@@ -144,7 +190,7 @@ class Tops:
         """Those that bound zones."""
         columns, tops = self.columns, self._depths(axis)
         if markers := distinct(self.names[rows[self.is_marker[rows]]]):
-            text = f"by their type, these picks neither start nor end a zone: {listing(markers, 5)}"
+            text = f"as faults, contacts or the like, these picks neither start nor end a zone: {listing(markers, 5)}"
             columns.note(warning("picks-not-used", text, picks=markers))
         rows = rows[~self.is_marker[rows]]
         for row in rows[np.isnan(tops[rows]) & (self.names[rows] != "")]:

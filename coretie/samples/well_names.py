@@ -31,6 +31,15 @@ def api_number(name: str) -> str:
     return digits
 
 
+def hole_name(well: str, bore: str) -> str:
+    """A wellbore is named in full, or only by what it adds to its well's name."""
+    word = re.sub(r"[\W_]", "", bore.casefold())
+    if re.fullmatch(r"|oh|(original|main)(hole|wellbore|bore)?|wellbore1?|0+", word):
+        return well
+    is_suffix = re.fullmatch(r"(st|t|bp|sidetrack|lateral|wellbore)?\d{0,2}|[a-z]{1,2}", word)
+    return f"{well} {bore}".strip() if is_suffix else bore
+
+
 def one_spelling(labels: Vector, notes: Notes) -> Vector:
     first: dict[tuple[str, ...], str] = {}
     spelling = {"": ""} | {name: first.setdefault(well_key(name), name) for name in distinct(labels)}

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from coretie.samples.core_logs import from_logs
 from coretie.samples.dataset import Dataset
 from coretie.samples.inputs import CONTACTS, Roles, is_curve
 from coretie.samples.settings import Setting
@@ -88,8 +89,8 @@ class ZoneInputs:
             return columns.labels(name)
         if self.roles.exists(spec := columns.named.get(name, name)):
             # Between two different classes lies neither, nor the one numbered between them.
-            low = self.dataset.from_logs(lambda logs: self._class(logs, spec))
-            high = self.dataset.from_logs(lambda logs: self._class(logs, spec) ** 2)
+            low = from_logs(self.dataset, lambda logs: self._class(logs, spec))
+            high = from_logs(self.dataset, lambda logs: self._class(logs, spec) ** 2)
             return as_labels(np.where(np.abs(high - low**2) < 1e-9, np.round(low, 9), np.nan))
         return None
 
