@@ -138,6 +138,11 @@ LAYOUTS = {
     "a row above": rows_of_plugs(["", "", "Pc (psi)", *PC], [*ROCK, *["Sw (%)"] * 8]),
     "a row below": rows_of_plugs([*ROCK, "Water saturation (%) at capillary pressure (psi)"], ["", "", "", *PC]),
     "mercury in rows": rows_of_plugs([*ROCK, *(f"SHg @ {pc} psia" for pc in PC)], value=mercury),
+    "a labelled row above": rows_of_plugs(["Pc (psi)", "", "", *PC], [*ROCK, *["Sw"] * 8]),
+    "numbered pairs": [
+        *OVER_PAIRS, [cell for own in "1234" for cell in (f"Pc_{own} (psi)", f"Sw_{own} (%)")], *PAIRS
+    ],
+    "a unit without brackets": wide(["Pressure psi"]),
     "beside": beside(blocks()),
     "beside without a gap": beside(blocks(), 2),
     "two by two": below([beside(blocks()[:2]), beside(blocks()[2:])]),
@@ -194,7 +199,7 @@ def test_a_sheet_for_each_plug_of_one_well():
         for row in rows:
             sheet.append(row)
     book.save("pc.xlsx")
-    check(fitted("pc.xlsx", sheet="all"))
+    check(fitted(Source("pc.xlsx", sheet="all")))
 
 
 def test_an_unlabelled_mercury_saturation_is_refused_with_a_remedy_that_works():

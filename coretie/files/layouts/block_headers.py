@@ -1,5 +1,6 @@
 """Tells the header of a block, or of several beside each other."""
 
+import re
 from itertools import pairwise
 
 from coretie.files.cells import is_number
@@ -29,8 +30,8 @@ def block_spans(row: Row) -> list[slice]:
 
 
 def _repeats(row: Row, places: list[int], whole: slice) -> list[slice]:
-    """A block starts wherever the first of these headings comes again."""
-    names = [squeezed(split_heading(cell)[0]) for cell in row]
+    """A block starts wherever the first of these headings comes again, as in Pc 1, Sw 1, Pc 2, Sw 2."""
+    names = [re.sub(r"\d", "", squeezed(split_heading(cell)[0])) for cell in row]
     starts = [place - places[0] + whole.start for place in places if names[place] == names[places[0]]]
     return [slice(left, right) for left, right in pairwise([*starts, whole.stop])]
 

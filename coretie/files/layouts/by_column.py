@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from coretie.files.cells import is_number
 from coretie.files.grids import CellRows, count_filled
 from coretie.files.layouts.curves import Curve, Layout, long_grid, unread
-from coretie.files.layouts.labels import Row, cell_at, is_unit, meaning, saturation_heading, with_unit
+from coretie.files.layouts.labels import Row, cell_at, is_unit, meaning, pressure_unit, saturation_heading, with_unit
 from coretie.files.naming import split_heading
 from transforms import units
 
@@ -135,4 +135,7 @@ def _headings(top: _Top, place: int) -> Row:
         return [saturation_heading(label, unit), "ri"]
     # One label may stand over all the columns, as a merged cell does.
     said = [cell_at(row, place) or next(filter(None, row[1:]), "") for row in (top.axis, top.units)]
-    return [with_unit("pc", split_heading(label)[1] or unit), saturation_heading(*said, *top.captions)]
+    return [
+        with_unit("pc", split_heading(label)[1] or unit or pressure_unit([label])),
+        saturation_heading(*said, *top.captions),
+    ]

@@ -9,7 +9,16 @@ from coretie.files.cells import is_number
 from coretie.files.footers import is_summary_label
 from coretie.files.grids import CellRows
 from coretie.files.layouts.curves import Curve, Layout, long_grid, unread
-from coretie.files.layouts.labels import Row, cell_at, is_unit, meaning, rough_number, saturation_heading, with_unit
+from coretie.files.layouts.labels import (
+    Row,
+    cell_at,
+    is_unit,
+    meaning,
+    pressure_unit,
+    rough_number,
+    saturation_heading,
+    with_unit,
+)
 from transforms import units
 from transforms.arrays import Vector
 from transforms.notes import Note, assumed, warning
@@ -51,7 +60,7 @@ def plug_a_row(grid: CellRows) -> Layout | None:
 def _parts(grid: CellRows, at: int, steps: dict[int, _Step]) -> tuple[CellRows, list[Row], Row, CellRows]:
     """The titles, the rows of the header, its captions, and the rows below it."""
     end = next((place for place in range(at + 1, len(grid)) if _has_values(grid[place][1], steps)), len(grid))
-    start = at - 1 if at and not any(grid[at][1][: min(steps)]) else at
+    start = at - 1 if at and all(meaning(cell) == "pc" for cell in grid[at][1][: min(steps)] if cell) else at
     head, body = [row for _, row in grid[start:end]], grid[end:]
     captions = _captions([row for _, row in grid[max(0, at - 2) : end] if row is not grid[at][1]], grid[at][1], steps)
     return grid[: max(0, at - 2)], head, captions, body
@@ -96,8 +105,8 @@ def _is_summary(row: Row, labels: dict[int, str]) -> bool:
 def _captions(near: list[Row], own: Row, steps: dict[int, _Step]) -> Row:
     """What stands over or under the pressures, or just before them."""
     cells = [cell for row in near for place, cell in enumerate(row) if place in steps or sum(map(bool, row)) == 1]
-    before = own[min(steps) - 1]
-    return list(dict.fromkeys(filter(None, [*cells, before if meaning(before) == "pc" else ""])))
+    before = [cell for cell in own[: min(steps)] if meaning(cell) == "pc"]
+    return list(dict.fromkeys(filter(None, [*cells, *before])))
 
 
 def _labels(head: list[Row], steps: dict[int, _Step]) -> dict[int, str]:
@@ -151,17 +160,12 @@ def _repeats(plugs: CellRows) -> list[Note]:
     return [warning("plug-repeated", f"line {line} repeats line {own}; both count", line=line) for line, own in again]
 
 
-def _pressure_unit(captions: Row) -> str:
-    words = (word for caption in captions for word in re.findall(r"[\w/]+", caption))
-    return next((word for word in words if units.dimension_of(word) == "pressure"), "")
-
-
 def _points(line: int, row: Row, labels: dict[int, str], steps: dict[int, _Step], captions: Row) -> list[Curve]:
     """Each point by itself, since each heading has its own units."""
     naming = next((place for place, label in labels.items() if meaning(label) == "plug"), None)
     plug = cell_at(row, naming) if naming is not None else ""
     properties = [(label, cell_at(row, place)) for place, label in labels.items() if label.casefold() != "plug"]
-    unit = _pressure_unit(captions)
+    unit = pressure_unit(captions)
     return [
         Curve(
             plug or f"line {line}",

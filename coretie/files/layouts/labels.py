@@ -61,6 +61,11 @@ def saturation_heading(*labels: str) -> str:
     return with_unit("non-wetting saturation" if saturation_words.is_non_wetting(said) else "sw", unit)
 
 
+def pressure_unit(captions: Row) -> str:
+    words = (word for caption in captions for word in re.findall(r"[\w/]+", caption))
+    return next((word for word in words if units.dimension_of(word) == "pressure"), "")
+
+
 def cell_at(row: Row, place: int) -> str:
     return row[place] if place < len(row) else ""
 
