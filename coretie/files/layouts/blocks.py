@@ -1,5 +1,7 @@
 """A block for each plug, below or beside the others: a few lines on the plug, a header, and its points."""
 
+import re
+import zlib
 from dataclasses import dataclass, replace
 
 from coretie.files.cells import is_number
@@ -32,7 +34,7 @@ class _Band:
 
 
 def plug_blocks(grid: CellRows, name: str) -> Layout | None:
-    """A single block that names no plug is given the `name` of its file or sheet."""
+    """Blocks that name no plug go by the `name` of their file."""
     if not any(block_spans(row) for _, row in grid[:60]):
         return None
     skipped: list[int] = []
@@ -40,6 +42,8 @@ def plug_blocks(grid: CellRows, name: str) -> Layout | None:
     curves = [curve for band in bands for span in band.spans if (curve := _curve(band, span)).points]
     if not curves:
         return None
+    # The sheets of a workbook share its name and may share a well, so their contents must tell them apart.
+    name = f"{name} {zlib.crc32(repr(curves[0]).encode()):08x}"
     if not any(map(_says_of_plug, curves)) and (len(curves) == 1 or any(map(has_several_rocks, curves))):
         return _as_one_plug(grid, bands[0], curves, name)
     for curve in curves:
@@ -129,8 +133,10 @@ def _curve(band: _Band, span: slice) -> Curve:
     names = (value for key, value in pairs if meaning(key) == "plug")
     plug = next(names, "") or _bare_name(rows[: len(band.above)])
     headings = _headings(_under(band.header, band.header, span), rows)
-    own = {meaning(cell) for cell in headings} - {""}
-    properties = [(key, value) for key, value in pairs if meaning(key) not in {"plug", "swirr", "sw", "pc", *own}]
+    if len(band.spans) > 1:
+        headings = [re.sub(r"(?i)^(pc|sw|ri)[ _]?\d+", r"\1", cell) for cell in headings]
+    own = set(map(meaning, headings)) - {""}
+    properties = [pair for pair in pairs if meaning(pair[0]) not in {"plug", "swirr", "sw", "pc", *own}]
     points = [(line, cells) for line, row in band.points if _is_point(cells := _under(row, band.header, span))]
     return Curve(plug, properties, headings, points)
 
