@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from coretie.commands import main
+from tests import remedies
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ["CORETIE_DATA"]).resolve() if os.environ.get("CORETIE_DATA") else None
@@ -80,8 +80,12 @@ class Cli:
             for part in parts
             for word in (part.split() if isinstance(part, str) else part if isinstance(part, list) else [part])
         ]
-        answer = Answer(main([str(word) for word in words]), *self.capsys.readouterr())
+        words = [str(word) for word in words]
+        exited, error = remedies.run(words)
+        answer = Answer(exited, *self.capsys.readouterr())
         assert answer.status == status, answer.err
+        if error:
+            remedies.follow(words, error)
         return answer
 
     def json(self, *parts):
