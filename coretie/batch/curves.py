@@ -11,6 +11,7 @@ from coretie.batch.options import ApplyOptions
 from coretie.files.table import Column, Table, free_name
 from coretie.files.writing import computed_column
 from coretie.samples.plan import Plan
+from coretie.samples.source import READING_SETTINGS
 from transforms import units
 from transforms.arrays import Vector
 from transforms.chain.evaluation import Evaluation, Segment
@@ -26,7 +27,7 @@ from transforms.uncertainty.percentiles import PERCENTILES
 from transforms.version import VERSION
 from transforms.volumetrics.zoning import narrowest, zones_of
 
-_OF_READING = ("depth_unit", "pressure_unit", "tvdss_sign", "well", "zone", "dual_porosity", "scatter_length")
+_OF_READING = (*READING_SETTINGS, "well", "zone", "dual_porosity", "scatter_length")
 _PERCENTILE_NAMES = {"LO": "10th percentile", "MID": "median", "HI": "90th percentile"}
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from coretie.files.text import legible
 from coretie.files.whole import write_whole
 from coretie.plots.style import image_bytes
 from coretie.present.blocks import Block, Picture
@@ -32,7 +33,7 @@ def write_page(path: Path, title: str, blocks: Iterable[Block], wording: Wording
         lines_of=partial(lines_of, wording=wording),
         version=VERSION,
     )
-    return write_whole(path, page.encode("utf-8"))
+    return write_whole(path, legible(page).encode("utf-8"))
 
 
 def _encoded(picture: Picture) -> str:

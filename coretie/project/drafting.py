@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from coretie.files.text import legible
 from coretie.files.whole import write_whole
 from coretie.project.recognising import LAB_KINDS, Found, look_at_sheets, wells_of
 from coretie.project.schema import PROJECT_FORMAT
@@ -54,6 +55,8 @@ def write_draft(folder: Path, given: Sequence[Path]) -> Drafted:
             raise InputError(f"{entry}: there is no such file or folder", code="no-file", given=str(entry))
     paths = [file for entry in given for file in (sorted(entry.rglob("*")) if entry.is_dir() else [entry])]
     paths = [file for file in dict.fromkeys(paths) if file.is_file() and not file.name.startswith((".", "~$"))]
+    if odd := [legible(str(file)) for file in paths if legible(str(file)) != str(file)]:
+        raise InputError(f"{odd[0]}: a project cannot hold a name that is not UTF-8; rename it", code="bad-file-name")
     files = [found for file in paths for found in look_at_sheets(file)]
     if not any(found.what != "other" for found in files):
         raise InputError(

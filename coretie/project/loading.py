@@ -26,14 +26,14 @@ from coretie.project.schema import (
 from coretie.samples.columns import Columns, by_role
 from coretie.samples.identity import Register
 from coretie.samples.settings import Settings
-from coretie.samples.source import ANY_WELL, Source, layered
+from coretie.samples.sheets import by_sheet
+from coretie.samples.source import ANY_WELL, READING_SETTINGS, Source, layered
 from coretie.samples.well_names import well_key
 from transforms import limits
 from transforms.errors import InputError, unknown
 from transforms.kinds import find_kind
 from transforms.notes import Notes, option
 
-_READING = ("depth_unit", "pressure_unit", "tvdss_sign")
 _RESERVOIR_ONLY = ("fluids", "sigma", "theta", "tension", "rw")  # a laboratory has its own
 
 
@@ -116,7 +116,7 @@ def check_words(project: Project) -> None:
     parts |= {f"calibrations > {entry.name or number}": entry for number, entry in enumerate(project.calibrations, 1)}
     parts |= {f"rankings > {number}": entry for number, entry in enumerate(project.rankings, 1)}
     parts |= {f"zones > {zone}": WithRoles(settings=settings) for zone, settings in project.zones.items()}
-    stated = {key: project.settings[key] for key in _READING if key in project.settings}
+    stated = {key: project.settings[key] for key in READING_SETTINGS if key in project.settings}
     _check_part(project, stated)
     for place, part in parts.items():
         try:
@@ -168,7 +168,7 @@ class Sources:
 
     def _file(self, entry: FileEntry) -> Source:
         how = entry.model_dump(exclude={"file", "settings"})
-        stated = {key: self.project.settings[key] for key in _READING if key in self.project.settings}
+        stated = {key: self.project.settings[key] for key in READING_SETTINGS if key in self.project.settings}
         return Source(self.locate(entry.file), settings=stated | entry.settings, **how)
 
     def _placed(self, source: Source, name: str, well: Well, *own: WithRoles | Source) -> Source:
@@ -215,8 +215,8 @@ class Sources:
     def core(self, name: str, *own: WithRoles) -> list[Source]:
         name, well = self.well(name)
         found = []
-        for entry in well.core:
-            source = replace(self._file(entry), logs=self._bare_logs(name, well) if well.logs else None)
+        for sheet in by_sheet(map(self._file, well.core)):
+            source = replace(sheet, logs=self._bare_logs(name, well) if well.logs else None)
             settings = {**self.project.settings, **well.settings}
             table = Columns.of(source, Notes())
             if any(table.has(role) for role in ("pc", "pe", "ro")):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from coretie.files.naming import FIRST_MNEMONIC, squeezed, without_suffix
@@ -164,8 +165,10 @@ class Columns:
             if entry.margin[0] and name != "vsh" and is_of_plugs((self.like or self).table):
                 # A log scatters about zero, but a plug that measures below it has a fault.
                 entry = replace(entry, margin=(0, entry.margin[1]))
+            porosity = partial(self.numbers, "phi") if self.has("phi") else None
+            is_named = bool(spec) or name in self.named
             try:
-                reading = read_as(column, entry, unit, stated, self.prefix + name, judge=not self.like)
+                reading = read_as(column, entry, unit, stated, self.prefix + name, not self.like, porosity, is_named)
             except InputError as error:
                 raise self.error(error) from None
             self.note(*reading.notes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.prepare.log_tie import nearest_rows
 from coretie.files.naming import squeezed
-from coretie.files.table import Column, Table, base_name, told_apart
+from coretie.files.table import Column, Table, base_name, taken, told_apart
 from coretie.samples.columns import Columns
 from coretie.samples.conversion import Reading
 from coretie.samples.identity import Identity, check_title
@@ -31,9 +31,10 @@ def joined(parts: Sequence[Columns], one_well: bool = False) -> Table:
     axis = _common_axis(parts)
     depths = [read_downwards(part, axis)[0] for part in parts]
     grid, index = _grid(depths), parts[0].reading(axis)
-    columns = [_index_on(grid, index, depths[0])]
+    columns, remarks = [_index_on(grid, index, depths[0])], dict[int, str]()
     for part, depth in zip(parts, depths, strict=True):
         rows, earlier = nearest_rows(grid, depth), len(columns)
+        remarks = taken(part.table.remarks, rows) | remarks
         for column in part.table.columns:
             if column is not part.reading(axis).column:
                 _add(columns, earlier, replace(column.take(rows), name=base_name(column)))
@@ -41,7 +42,16 @@ def joined(parts: Sequence[Columns], one_well: bool = False) -> Table:
     name, sources = " + ".join(part.table.name for part in parts), [s for part in parts for s in part.table.sources]
     lines = np.arange(1, len(grid) + 1)
     return Table(
-        name, first.format, told_apart(columns), lines, well, True, header=header, sources=sources, stated=stated
+        name,
+        first.format,
+        told_apart(columns),
+        lines,
+        well,
+        True,
+        header=header,
+        sources=sources,
+        stated=stated,
+        remarks=remarks,
     )
 
 
@@ -85,7 +95,8 @@ def _add(columns: list[Column], earlier: int, column: Column) -> None:
     for place, other in enumerate(columns[1:earlier], 1):
         same = (other.name.casefold(), squeezed(other.unit)) == (column.name.casefold(), squeezed(column.unit))
         overlap = np.isfinite(other.values) & np.isfinite(column.values)
-        if same and not (column.problem or other.problem) and np.all(other.values[overlap] == column.values[overlap]):
+        is_plain = not (column.problem or other.problem) and column.limits is None
+        if same and is_plain and np.all(other.values[overlap] == column.values[overlap]):
             cells = [own or new for own, new in zip(other.text(), column.text(), strict=True)]
             values = np.where(np.isnan(other.values), column.values, other.values)
             columns[place] = replace(other, values=values, cells=cells, notes=other.notes + column.notes)

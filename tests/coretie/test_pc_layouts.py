@@ -35,6 +35,10 @@ def mercury(sw, _phi):
     return round(100 - sw, 6)
 
 
+def bulk(sw, phi):
+    return round(sw * phi / 100, 4)
+
+
 def points(value=water):
     return [[pc, *(value(sw[step], phi) for _, _, phi, sw in PLUGS)] for step, pc in enumerate(PC)]
 
@@ -98,7 +102,7 @@ def check_points(*paths):
 
 
 @pytest.mark.parametrize(
-    "name", ["pc_blocks.csv", "pc_plug_a_row.csv", "pc_wide_units_row.csv", "pc_wide_column_b.xlsx"]
+    "name", ["pc_blocks.csv", "pc_plug_a_row.csv", "pc_wide_bv.csv", "pc_wide_units_row.csv", "pc_wide_column_b.xlsx"]
 )
 def test_the_laboratories_files(root, name):
     check_points(root / "fixtures" / "lab" / name)
@@ -123,6 +127,13 @@ LAYOUTS = {
     "wide mercury": wide(["Pc (psi)", *["Hg saturation (%)"] * 4], value=mercury),
     "wide oil": wide(["Pc (psi)", *["So (%)"] * 4], value=mercury),
     "long mercury": long("Mercury saturation (% PV)", mercury),
+    "long bulk": long("Sw (% of bulk volume)", bulk),
+    "bulk in the name": long("Sw %BV", bulk),
+    "bulk fraction": long("Sw (frac BV)", lambda sw, phi: bulk(sw, phi) / 100),
+    "bulk caption": wide(["", "Water saturation, % bulk volume"], ["Pc (psi)"], value=bulk),
+    "bulk units row": wide(["Pc", *["Sw"] * 4], ["psi", *["%BV"] * 4], value=bulk),
+    "bulk mercury": wide(["Pc (psi)", *["Hg saturation (% BV)"] * 4], value=lambda sw, phi: bulk(100 - sw, phi)),
+    "bulk in rows": rows_of_plugs([*ROCK, *(f"Sw (% BV) @ {pc} psi" for pc in PC)], value=bulk),
     "pairs": [
         *OVER_PAIRS,
         ["", *HEADER * 4], *(["", *row] for row in PAIRS),
@@ -200,6 +211,10 @@ def test_a_sheet_for_each_plug_of_one_well():
             sheet.append(row)
     book.save("pc.xlsx")
     check(fitted(Source("pc.xlsx", sheet="all")))
+
+
+def test_a_named_column_is_turned_over_by_the_user_alone():
+    check(fitted(saved(long("SHg (%)", mercury)), columns={"sw": "SHg"}, correct="sw = 1 - sw"))
 
 
 def test_an_unlabelled_mercury_saturation_is_refused_with_a_remedy_that_works():
