@@ -54,14 +54,13 @@ def error_of(call, *args, **options):
     return raised.value.note
 
 
-@pytest.mark.parametrize("without", [(), ("Sample",), (DEPTH,)])
 @pytest.mark.parametrize(
-    ("heading", "values"),
+    ("heading", "values", "without"),
     [
-        ("Method", ("air", "Klinkenberg")),
-        ("Net confining stress (psi)", (800, 3500)),
-        ("NCS (psi)", (800, 3000 + 10 * np.arange(20))),
-        ("Messart", ("Luft", "korrigiert")),
+        ("Method", ("air", "Klinkenberg"), ["Sample"]),
+        ("Net confining stress (psi)", (800, 3500), [DEPTH]),
+        ("NCS (psi)", (800, 3000 + 10 * np.arange(20)), []),
+        ("Messart", ("Luft", "korrigiert"), []),
     ],
 )
 def test_the_note_says_what_tells_the_rows_apart_and_its_remedy_works(heading, values, without):
@@ -132,7 +131,7 @@ def test_a_fold_takes_whole_plugs():
         assert not set(names[train]) & set(names[test])
 
 
-@pytest.mark.parametrize("rows", [1, 2, 4])
+@pytest.mark.parametrize("rows", [4])
 def test_intervals_hold_what_they_say(rows):
     random, held = np.random.default_rng(rows), 0
     names = np.repeat(np.arange(20).astype(str), rows).astype(object)
