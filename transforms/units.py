@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from transforms.arrays import Array
 from transforms.errors import InputError, listing
@@ -28,28 +29,29 @@ DIMENSIONS = {
         "v/v",
         {
             "v/v frac fraction fractional fr dec decimal v/v_decimal v/v_decima m3/m3 ft3/ft3 cm3/cm3 cc/cc cfcf "
-            "vol/vol decp 1 v/vdecimal cf/cf cuft/cuft ft3/ft3_decimal fract frc ratio": 1,
+            "vol/vol decp 1 v/vdecimal cf/cf cuft/cuft ft3/ft3_decimal fract frc ratio "
+            "д.ед д.е дол.ед доли долиед долиединицы fracción fraccion fração fraksjon 小数": 1,
             "% pct percent perc pu p.u su s.u %pv %bv pv% vol% %vol percentage pcnt prct porosityunits lspu": 0.01,
         },
     ),
     "permeability": Dimension(
         "mD",
         {
-            "mD millidarcy millidarcies mdarcy millidarcys mdarcies мд": 1,
-            "D darcy darcies darcys": 1e3,
+            "mD millidarcy millidarcies mdarcy millidarcys mdarcies мд мдарси milidarcy milidarcies 毫达西": 1,
+            "D darcy darcies darcys д дарси": 1e3,
             "uD microdarcy microdarcies": 1e-3,
             "nD nanodarcy nanodarcies": 1e-6,
-            "m2": 1.01325e15,
-            "um2": 1013.25,
-            "10-3um2": 1.01325,
+            "m2 м2": 1.01325e15,
+            "um2 мкм2 10-12m2 10-12м2": 1013.25,
+            "10-3um2 10-3мкм2 10-15m2 10-15м2": 1.01325,
         },
         usual=True,
     ),
     "length": Dimension(
         "m",
         {
-            "m meter meters metre metres м метер метр": 1,
-            "ft f feet foot ftus usft": FOOT,
+            "m meter meters metre metres м метер метр metro metros 米": 1,
+            "ft f feet foot ftus usft pies": FOOT,
             "in inch inches": FOOT / 12,
             "0.1in .1in 0.1inch .1inch": FOOT / 120,
             "cm centimeters centimetres": 0.01,
@@ -63,9 +65,9 @@ DIMENSIONS = {
             "bar bara bars barsa barg": 1,
             "psi psia psig lbf/in2 lb/in2": PSI,
             "kPa kPaa kPag": 0.01,
-            "MPa MPaa MPag": 10,
+            "MPa MPaa MPag МПа": 10,
             "Pa": 1e-5,
-            "atm atma": ATMOSPHERE,
+            "atm atma атм": ATMOSPHERE,
             "kg/cm2 kgf/cm2": 0.980665,
             "kpsi ksi": 1000 * PSI,
             "mbar": 1e-3,
@@ -178,10 +180,20 @@ _DATUM_WORDS = r"md|ah|tvd|ss|subsea|sub-sea|b?r?kb|b?rt|b?df|[ab]?msl|lat|below
 _DATUM = rf"(?:[,_/-]?(?:{_DATUM_WORDS}))*"
 _LENGTH_WITH_DATUM = re.compile(rf"{_DATUM}[,_]?(m|met(?:er|re)s?|ft|feet){_DATUM}")
 
+_FOOTNOTE = re.compile(r"(?<=[^⁻])[*†‡¹ᵃᵇᶜ]+$|(?<=[Dd%])[²³]$")
+# The many ways to write 10-3 um2.
+_AREA = r"(?:um|мкм|m|м)2"
+_SCALED_AREA = re.compile(rf"(?P<before>{_AREA})?1?[x×х*.,]?(?:10|1e)-0?(?P<power>\d+)[x×х*.]?(?P<after>{_AREA})?")
 
+
+@lru_cache(maxsize=4096)
 def _spelling(unit: str) -> str:
-    text = unicodedata.normalize("NFKC", unit).casefold().replace("ω", "ohm").replace("μ", "u").replace("·", ".")
-    return re.sub(r"[\s()\[\]^]", "", text).rstrip(".")
+    text = unicodedata.normalize("NFKC", _FOOTNOTE.sub("", unit)).casefold()
+    text = text.replace("ω", "ohm").replace("μ", "u").replace("·", ".").replace("−", "-").replace("–", "-")
+    text = re.sub(r"[\s()\[\]^]", "", text).rstrip(".")
+    if "-" in text and (match := _SCALED_AREA.fullmatch(text)):
+        return f"10-{match['power']}{match['before'] or ''}{match['after'] or ''}"
+    return text
 
 
 _FACTORS = {

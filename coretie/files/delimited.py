@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from coretie.files import cells, grids, packed
+from coretie.files.accounts import with_lines_of
 from coretie.files.footers import may_not_be_data
 from coretie.files.lab_table import lab_table
+from coretie.files.row_shapes import judge_rows
 from coretie.files.table import Column, Table, base_name, told_apart
 from transforms.arrays import Vector
 from transforms.errors import InputError
@@ -25,7 +27,8 @@ def careful_table(name: str, text: str, decimal: str | None, skipped: int = 0, p
     grid, separator = grids.text_grid(text)
     grid = [(number + skipped, row) for number, row in grid]
     table = lab_table(name, "CSV", grid, decimal, separator, purpose)
-    return replace(table, reading={"separator": separator, **table.reading})
+    table = replace(table, reading={"separator": separator, **table.reading})
+    return table if skipped else with_lines_of(table, text)
 
 
 def regular_table(name: str, text: str, decimal: str | None, skipped: int = 0, purpose: str = "") -> Table | None:
@@ -41,13 +44,19 @@ def regular_table(name: str, text: str, decimal: str | None, skipped: int = 0, p
         return None
     numbers = skipped + int(head.lines[0]) + np.arange(len(blocks[0]))
     columns = _regular_columns(head, blocks, numbers, decimal)
-    return replace(head, columns=told_apart(columns), lines=numbers) if columns else None
+    if not columns or any(judge_rows(columns, numbers, ())):
+        return None
+    table = replace(head, columns=told_apart(columns), lines=numbers)
+    return table if skipped else with_lines_of(table, text)
 
 
 def _blocks(head: Table, lines: list[str]) -> list[packed.Packed] | None:
     """Each column's cells, if the careful reader found nothing unusual at the start and the rest is like it."""
     mark, top = _MARKS.get(head.reading["separator"]), int(head.lines[0]) - 1
-    if not mark or head.notes or "layout" in head.reading or lines[top].count(mark) != lines[top - 1].count(mark):
+    is_unbroken = head.lines[-1] - head.lines[0] < len(head)
+    if not mark or head.notes or not is_unbroken or "layout" in head.reading:
+        return None
+    if lines[top].count(mark) != lines[top - 1].count(mark):
         return None
     body = "\n".join(lines[top:]).rstrip("\n") + "\n"
     if mark != "," and "," in body:  # it may be a decimal mark
@@ -68,6 +77,4 @@ def _regular_columns(
             column = replace(column, cells=block)
         has_number |= ~np.isnan(column.values)
         columns.append(replace(cells.without_nulls(column), heading=own.heading, reference=own.reference))
-    if not has_number.all() or not columns[0].text()[-1]:  # the last row may be a summary
-        return None
-    return columns
+    return columns if has_number.all() else None

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from coretie.files import cells
 from coretie.files.grids import CellRows, count_filled, first_filled
-from coretie.files.table import Column
 
 _SUMMARY = re.compile(
     r"(?i)(?:(?:arith|geo|harm|grand|sub|weighted|core|zone|well)\w*\.? ?)?(?:averages?|avg|ave|mean|median|"
@@ -17,11 +17,23 @@ _SUMMARY = re.compile(
 _PERCENTILES = ("P10", "P50", "P90")
 
 
+class NotData(NamedTuple):
+    kind: str  # title, header, summary or note
+    what: str
+
+
+HEADER_AGAIN = NotData("header", "the header again")
+
+
+def summary(label: str) -> NotData:
+    return NotData("summary", f"a summary row ({label})")
+
+
 def is_summary_label(cell: str) -> bool:
     return _SUMMARY.match(cell) is not None
 
 
-def rows_not_data(body: CellRows, header: list[str], keys: Sequence[int] = ()) -> dict[int, str]:
+def rows_not_data(body: CellRows, header: list[str], keys: Sequence[int] = ()) -> dict[int, NotData]:
     """The place of each such row in the body, and what it is. `keys` are the columns of a station or a pick."""
     found = {place: what for place, (_, row) in enumerate(body) if (what := _other_than_data(row, header, body))}
     return {place: what for place, what in found.items() if not has_keys(body[place][1], body, keys)}
@@ -51,19 +63,21 @@ def may_not_be_data(cell: str, heading: str) -> bool:
     return cell.upper() in _PERCENTILES or (bool(heading) and cell.upper() == heading.upper())
 
 
-def _other_than_data(row: list[str], header: list[str], body: CellRows) -> str:
-    """What the row is; '' if it is data."""
+def _other_than_data(row: list[str], header: list[str], body: CellRows) -> NotData | None:
+    """What the row is; None if it is data."""
     first = first_filled(row)
     for place, cell in enumerate(row):
         if cell[:1].isalpha() and cell != first and is_summary_label(cell) and _labels_a_summary(row, place, body):
-            return f"a summary row ({cell})"
+            return summary(cell)
     if first[0] in "0123456789-.":
-        return ""
+        return None
     if [cell.casefold() for cell in row[:2]] == [cell.casefold() for cell in header[:2]]:
-        return "the header again"
+        return HEADER_AGAIN
     if _starts_a_summary(first, body):
-        return f"a summary row ({first})"
-    return "a note" if _is_note(row, header) else ""
+        return summary(first)
+    if re.fullmatch(r"\D{2,}:", first):
+        return NotData("title", f"a title ({first})")
+    return NotData("note", "a note") if _is_note(row, header) else None
 
 
 def _starts_a_summary(first: str, body: CellRows) -> bool:
@@ -95,18 +109,3 @@ def _is_note(row: list[str], header: list[str]) -> bool:
     if first[0] == "#" and not first[1:2].isalnum():
         return True
     return count_filled(row) == 1 and len(header) > 1 and " " in first and not cells.is_number(first)
-
-
-def ends_without_key(columns: Sequence[Column]) -> bool:
-    keys = columns[0].text()
-    return len(keys) >= 4 and not keys[-1] and all(keys[:-1])
-
-
-def ends_in_bare_summary(columns: Sequence[Column]) -> bool:
-    """Whether at least half the numbers of the last row are the mean or the sum of those above."""
-    lasts = [(column.values[-1], column.values[:-1]) for column in columns if np.isfinite(column.values[-1])]
-    matches = [
-        np.isfinite(rest).any() and np.isclose(last, [np.nanmean(rest), np.nansum(rest)], rtol=0.003).any()
-        for last, rest in lasts
-    ]
-    return bool(matches) and np.mean(matches) >= 0.5

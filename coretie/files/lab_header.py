@@ -1,11 +1,13 @@
 """The top of a lab's sheet: its titles, its header row, and the rows that go on with names and units."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from coretie.files import cells
 from coretie.files.footers import is_summary_label
 from coretie.files.grids import CellRows, count_filled, first_filled
+from coretie.files.lab_names import is_condition, is_manner, is_vertical
 from coretie.files.naming import split_heading, squeezed, usual_role
 from coretie.files.purposes import role_of
 from coretie.files.spaced import FIRST_WORDS
@@ -28,24 +30,125 @@ class LabHeader:
     units_line: int | None  # the last of the rows that continue it
     titles: list[str]  # the lines above it, with tabs between their cells
     has_blocks: bool = False  # further titles among the rows name other wells
+    numbering: int | None = None  # the line that numbers its columns
 
 
 def split_header(grid: CellRows) -> tuple[LabHeader, CellRows]:
     """The header, and the rows below it."""
     top = _header_row(grid)
+    header, length = header_at(grid, top)
+    if not (body := grid[top + length :]):
+        raise InputError(f"it has a header on line {header.line}, but no rows", code="no-rows", line=header.line)
+    return replace(header, titles=["\t".join(filter(None, row)) for _, row in grid[:top]]), body
+
+
+def header_at(grid: CellRows, top: int) -> tuple[LabHeader, int]:
+    """The header whose names are in this row, and how many rows it takes from there."""
     line, row = grid[top]
-    written, body = [row[0].lstrip("# "), *row[1:]], grid[top + 1 :]
-    names = _with_first_words(written, grid[top - 1][1]) if top else written
+    written, above = [row[0].lstrip("# "), *row[1:]], grid[top - 1][1] if top else []
+    names = _with_first_words(written, above)
     headings = [Heading(cell, *split_heading(name)) for cell, name in zip(written, names, strict=True)]
-    units_line = None
-    while len(body) > 1 and _continues_header(body[0][1], body[1:201], written):
-        units_line, row = body.pop(0)
-        for place, cell in enumerate(row[: len(headings)]):
-            headings[place] = _continued(headings[place], cell)
-    if not body:
-        raise InputError(f"it has a header on line {line}, but no rows", code="no-rows", line=line)
-    titles = ["\t".join(filter(None, row)) for _, row in grid[:top]]
-    return LabHeader(headings, line, units_line, titles), body
+    if count_filled(above) > 1 and not is_keys_and_values(above):
+        headings = _with_row_above(headings, above)
+    header, end = LabHeader(headings, line, None, []), top + 1
+    while end < len(grid) - 1:
+        (number, row), below = grid[end], grid[end + 1 : end + 201]
+        if header.numbering is None and _numbers_columns(row, below):
+            header = replace(header, numbering=number)
+        elif more := _continuation(row, below, header.headings):
+            header = replace(header, headings=_all_continued(header.headings, more), units_line=number)
+        else:
+            break
+        end += 1
+    return header, end - top
+
+
+def _with_row_above(headings: list[Heading], above: list[str]) -> list[Heading]:
+    """Its words join only a name that needs them: one that recurs, or that does not say what is measured."""
+    names, joined, spanning = [own.name for own in headings], [], ""
+    for own, cell in zip(headings, [*above, *[""] * len(headings)], strict=False):
+        spanning = cell or spanning
+        upper, unit = split_heading(spanning)
+        if role_of(upper) in ("k", "phi") and not is_manner(upper) and is_manner(own.name) and not role_of(own.name):
+            joined.append(Heading(own.written, f"{upper} {own.name}", own.unit or unit))
+        elif own.name and is_manner(cell) and (names.count(own.name) > 1 or is_vertical(cell)):
+            joined.append(_continued(own, cell))
+        else:
+            joined.append(own)
+    return joined
+
+
+def _is_bare_stresses(row: list[str], below: CellRows) -> bool:
+    """Round numbers in a row that starts empty, above the units."""
+    following = below[0][1]
+    is_round = all(re.fullmatch(r"\d+0", cell) for cell in row if cell)
+    return is_round and not row[0] and any(map(states_unit, following)) and not any(map(cells.is_number, following))
+
+
+def _continuation(row: list[str], below: CellRows, headings: list[Heading]) -> list[str]:
+    """What the row adds to each heading; nothing if it is not of the header."""
+    if manners := _manners(row, headings):
+        return manners
+    if _is_bare_stresses(row, below):
+        return row
+    words = ["at" if _is_stress_of(cell, own) else cell for cell, own in zip(row, headings, strict=False)]
+    written = [heading.written for heading in headings]
+    return row if _continues_header(words + row[len(words) :], below, written) else []
+
+
+def _is_stress_of(cell: str, heading: Heading) -> bool:
+    """'800 psi' is a value under a pressure, and a condition under a porosity."""
+    return is_condition(cell) and role_of(heading.name) in ("", "k", "phi", "ff") and "pres" not in heading.name.lower()
+
+
+def _manners(row: list[str], headings: list[Heading]) -> list[str]:
+    """The cells of a row that says how each column was measured, without its label; nothing for any other row."""
+    found = _without_label(row) if any(row[1:]) and not any(row[len(headings) :]) else []
+    pairs = [(cell, own) for cell, own in zip(found, headings, strict=False) if cell]
+    if any(is_condition(cell) and not _is_stress_of(cell, own) for cell, own in pairs):
+        return []
+    is_of_rock = any(role_of(own.name) in ("k", "phi", "ff") for _, own in pairs)
+    return found if is_of_rock and all(is_manner(cell) for cell, _ in pairs) else []
+
+
+def _without_label(row: list[str]) -> list[str]:
+    """'NOB (psi)' gives its unit to the numbers beside it. Nothing if the first cell is no such label."""
+    label, unit = split_heading(row[0].rstrip(":"))
+    found = ["", *row[1:]]
+    if label and not unit and units.dimension_of(row[1]) == "pressure":
+        unit, found[1] = row[1], ""
+    if not is_manner(label) and squeezed(label) not in ("", "method", "condition"):
+        return []
+    if units.dimension_of(unit) != "pressure":
+        return found
+    return [f"{cell} {unit}" if cell.isdigit() else cell for cell in found]
+
+
+def _numbers_columns(row: list[str], below: CellRows) -> bool:
+    """1, 2, 3, 4, where the rows below show that these are no values."""
+    filled = {place: cell.strip("()[].") for place, cell in enumerate(row) if cell}
+    if len(filled) < 3 or list(filled.values()) != [str(number + 1) for number in range(len(filled))]:
+        return False
+    if below[0][1][:1] == ["2"] and len(filled) == 3:
+        return False  # sample 1, before sample 2
+    for place, number in filled.items():
+        others = [other[place] for _, other in below[:20] if place < len(other) and other[place]]
+        whole = [re.match(r"\d{1,9}", cell) for cell in others]
+        if others and all(not found or int(found[0]) > 2 * int(number) for found in whole):
+            return True
+    return len(filled) > 3 and below[0][1][:1] == ["1"]
+
+
+def _all_continued(headings: list[Heading], row: list[str]) -> list[Heading]:
+    """A name may span several columns, as Permeability over Air and Klinkenberg."""
+    continued, spanning = [], Heading()
+    for heading, cell in zip(headings, [*row, *[""] * len(headings)], strict=False):
+        if not is_manner(cell):
+            spanning = Heading()
+        elif heading.name:
+            spanning = replace(heading, written="")
+        continued.append(_continued(heading if heading.name else spanning, cell))
+    return continued
 
 
 def _header_row(grid: CellRows) -> int:
@@ -54,7 +157,7 @@ def _header_row(grid: CellRows) -> int:
     full = max(max(map(count_filled, rows)) * 0.6, 3)
     scores: list[int] = []
     for row, following in zip(rows, [*rows[1:], []], strict=True):
-        is_title = _is_keys_and_values(row) or _is_comment_on(row, following)
+        is_title = is_keys_and_values(row) or _is_comment_on(row, following)
         score = 0 if is_title else _header_score(row)
         if score == 0 and not is_title and count_filled(row) >= full and _holds_header(rows, scores):
             break  # a row of words below the data is a footer, however full
@@ -75,7 +178,7 @@ def _holds_header(rows: list[list[str]], scores: list[int]) -> bool:
     return not any(_header_score(row) and _known_names(row) > 1 for row in rows[len(scores) :])
 
 
-def _is_keys_and_values(row: list[str]) -> bool:
+def is_keys_and_values(row: list[str]) -> bool:
     """As in a report's title block: 'Well:', 'A-1', 'KB', '25'."""
     filled = [cell for cell in row if cell]
     if len(filled) < 2 or all(cell.endswith(":") for cell in filled):
@@ -128,7 +231,7 @@ def _continues_header(row: list[str], below: CellRows, header: list[str]) -> boo
     if any(cells.is_number(cell) and cell != "1" for cell in row) or is_summary_label(first_filled(row)):
         return False
     over_numbers = [cell for place, cell in enumerate(row) if cell and _has_number_at(place, below)]
-    if any(map(_states_unit, over_numbers)):
+    if any(map(states_unit, over_numbers)):
         return True
     if row == header or _is_remark(row) or _recurs(row, below, header):
         return False
@@ -140,7 +243,7 @@ def _has_number_at(place: int, rows: CellRows) -> bool:
     return any(cells.is_number(row[place]) for _, row in rows if place < len(row))
 
 
-def _states_unit(cell: str) -> bool:
+def states_unit(cell: str) -> bool:
     return cell != "1" and bool(units.dimension_of(split_heading(cell)[1] or cell))
 
 
@@ -157,7 +260,8 @@ def _recurs(row: list[str], below: CellRows, header: list[str]) -> bool:
 def _continued(heading: Heading, cell: str) -> Heading:
     """With the cell below it, which holds more of the name, a unit, or both."""
     words, unit = split_heading(cell)
-    is_word = squeezed(cell) in ("no", "nr", "number", "name", "id") or not heading.name
+    is_word = squeezed(cell) in ("no", "nr", "number", "name", "id") or not heading.name or is_manner(cell)
+    is_word = is_word or (cell.isdigit() and cell != "1")
     if not unit and not is_word and (not heading.unit or units.dimension_of(cell)):
         words, unit = "", cell
     if unit and heading.unit and squeezed(unit) != squeezed(heading.unit):

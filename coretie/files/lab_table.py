@@ -1,64 +1,119 @@
 """Makes a table of a lab's sheet: finds its header and its footers, and reads the columns between them."""
 
+from collections.abc import Container
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from coretie.files import cells, footers, sizes
+from coretie.files.accounts import AccountedTable
 from coretie.files.depth_columns import unit_of_depths, with_titles
 from coretie.files.grids import CellRows
+from coretie.files.header_blocks import Blocks, in_one_unit, joined_blocks
 from coretie.files.lab_header import Heading, LabHeader, split_header
 from coretie.files.layouts.finding import long_form
 from coretie.files.naming import split_heading
 from coretie.files.purposes import key_places
+from coretie.files.row_shapes import judge_rows
 from coretie.files.table import Column, Table, told_apart
 from coretie.files.titles import read_titles
-from coretie.files.well_blocks import with_well_column
+from coretie.files.well_blocks import with_title_columns
 from transforms.arrays import Vector
 from transforms.errors import InputError, listing
-from transforms.notes import Count, Note, warning
+from transforms.notes import Count, Note, assumed, warning
+
+_NotData = dict[int, footers.NotData]  # by place in the body
 
 
 def lab_table(
     name: str, file_format: str, grid: CellRows, decimal: str | None, separator: str = "", purpose: str = ""
 ) -> Table:
-    grid = _checked(grid)
+    whole, grid = grid, _checked(grid)
     reading = {}
     if layout := long_form(grid, name):
         grid, reading["layout"] = layout.grid, layout.name
 
-    header, body = with_well_column(*split_header(grid))
+    header, body = split_header(grid)
     reading["header"] = f"line {header.line}"
     if header.units_line is not None:
         reading["units"] = f"line {header.units_line}"
+    blocks = joined_blocks(header, body)
+    header, body = with_title_columns(blocks.header, blocks.body)
 
     keys = key_places([heading.name for heading in header.headings], purpose)
-    not_data = footers.rows_not_data(body, [heading.written for heading in header.headings], keys)
-    notes = _check_widths(body, not_data, len(header.headings)) if file_format == "CSV" else []
+    not_data = _known_by_words(header, body, blocks, keys)
+    columns, marks = _columns(header, body, not_data, blocks, decimal, separator)
     lines = np.array([number for number, _ in body])
-    written = _by_column(body, len(header.headings))
-    data = [_without_footers(texts, not_data) for texts in written]
-    marks = {decimal} if decimal else _decimal_marks(data, separator)
+    judged, doubts = ({}, []) if layout else _known_by_shape(columns, body, not_data, keys)
+    if judged:
+        not_data = dict(sorted((not_data | judged).items()))
+        columns, marks = _columns(header, body, not_data, blocks, decimal, separator)
     reading["decimal mark"] = " or ".join(sorted(marks)) or "."
 
-    columns = []
-    for place, texts in enumerate(data):
-        heading = header.headings[place] if place < len(header.headings) else Heading()
-        if heading.name or any(texts):
-            columns.append(_with_footers(_column(place, heading, texts, lines, marks), written[place], not_data))
-    table = Table(
+    notes = _check_widths(body, not_data, len(header.headings)) if file_format == "CSV" else []
+    if header.numbering:
+        notes.append(
+            assumed("column-numbers", f"that line {header.numbering} numbers the columns", line=header.numbering)
+        )
+    table = AccountedTable(
         name,
         file_format,
         columns,
         lines,
-        not_data=not_data,
+        not_data={row: found.what for row, found in not_data.items()},
         reading=reading,
-        notes=notes + (layout.notes if layout else []),
+        notes=[*notes, *blocks.notes, *doubts, *(layout.notes if layout else [])],
+        line_kinds=_line_kinds(whole, blocks, body, not_data),
+        line_count=max(number for number, _ in whole),
     )
-    table = _with_titles(table, header)
-    table = _with_note_on_footers(table if footers.has_keys(body[-1][1], body, keys) else _with_last_row_judged(table))
-    return replace(table, columns=told_apart(table.columns))
+    titled = _with_note_on_footers(_with_titles(table, header))
+    return replace(titled, columns=told_apart(titled.columns))
+
+
+def _known_by_words(header: LabHeader, body: CellRows, blocks: Blocks, keys: list[int]) -> _NotData:
+    found = footers.rows_not_data(body, [heading.written for heading in header.headings], keys)
+    return found | {row: footers.HEADER_AGAIN for row, (number, _) in enumerate(body) if number in blocks.header_lines}
+
+
+def _known_by_shape(
+    columns: list[Column], body: CellRows, not_data: _NotData, keys: list[int]
+) -> tuple[_NotData, list[Note]]:
+    """A full station or pick is data, whatever its numbers equal."""
+    if footers.has_keys(body[-1][1], body, keys):
+        return {}, []
+    found, doubts = judge_rows(columns, np.array([number for number, _ in body]), not_data)
+    return {row: what for row, what in found.items() if not footers.has_keys(body[row][1], body, keys)}, doubts
+
+
+def _line_kinds(whole: CellRows, blocks: Blocks, body: CellRows, not_data: _NotData) -> dict[int, str]:
+    """Of the lines that are not data."""
+    in_table, in_blocks = {number for number, _ in body}, {number for number, _ in blocks.body}
+    kinds = {}
+    for number, row in whole:
+        if _is_rule(row):
+            kinds[number] = "rule"
+        elif number not in in_table:
+            is_title = number < blocks.header.line or (number in in_blocks and number not in blocks.header_lines)
+            kinds[number] = "title" if is_title else "header"
+    return kinds | {body[row][0]: found.kind for row, found in not_data.items()}
+
+
+def _columns(
+    header: LabHeader, body: CellRows, not_data: Container[int], blocks: Blocks, decimal: str | None, separator: str
+) -> tuple[list[Column], set[str]]:
+    """And the decimal marks that they were read with."""
+    lines = np.array([number for number, _ in body])
+    written = _by_column(body, len(header.headings))
+    data = [_without_footers(texts, not_data) for texts in written]
+    marks = {decimal} if decimal else _decimal_marks(data, separator)
+    columns = []
+    for place, texts in enumerate(data):
+        heading = header.headings[place] if place < len(header.headings) else Heading()
+        if heading.name or any(texts):
+            column = in_one_unit(_column(place, heading, texts, lines, marks), lines, blocks.units.get(place, {}))
+            columns.append(_with_footers(column, written[place], not_data))
+    return columns, marks
 
 
 def _with_titles(table: Table, header: LabHeader) -> Table:
@@ -84,7 +139,7 @@ def _is_rule(row: list[str]) -> bool:
     return row[0][:3] in ("---", "===", "___") and not "".join(row).strip("-=_ ")
 
 
-def _check_widths(body: CellRows, not_data: dict[int, str], width: int) -> list[Note]:
+def _check_widths(body: CellRows, not_data: Container[int], width: int) -> list[Note]:
     rows = [row for place, row in enumerate(body) if place not in not_data]
     for number, row in rows:
         if any(row[width:]):
@@ -107,7 +162,7 @@ def _by_column(body: CellRows, least: int) -> list[list[str]]:
     return [[row[place] if place < len(row) else "" for _, row in body] for place in range(width)]
 
 
-def _without_footers(texts: list[str], not_data: dict[int, str]) -> list[str]:
+def _without_footers(texts: list[str], not_data: Container[int]) -> list[str]:
     if not not_data:
         return texts
     return ["" if row in not_data else cell for row, cell in enumerate(texts)]
@@ -129,23 +184,11 @@ def _column(place: int, heading: Heading, texts: list[str], lines: Vector, marks
     return replace(cells.without_nulls(column), heading=heading.written if holds_whole_name else "")
 
 
-def _with_footers(column: Column, written: list[str], not_data: dict[int, str]) -> Column:
+def _with_footers(column: Column, written: list[str], not_data: Container[int]) -> Column:
     """Footers hold no values, but keep their text for when the table is written again."""
     if not not_data:
         return column
     return replace(column, cells=[written[row] if row in not_data else cell for row, cell in enumerate(column.text())])
-
-
-def _with_last_row_judged(table: Table) -> Table:
-    """A last row without a key is a summary if its numbers say so, and in doubt if they do not."""
-    if table.not_data or not footers.ends_without_key(table.columns):
-        return table
-    if footers.ends_in_bare_summary(table.columns):
-        columns = [replace(column, values=np.append(column.values[:-1], np.nan)) for column in table.columns]
-        return replace(table, columns=columns, not_data={len(table) - 1: "an unlabelled row of averages or sums"})
-    key, line = table.columns[0].name, int(table.lines[-1])
-    text = f"line {line}, the last, has no {key}; it is read as data, but may be a summary"
-    return replace(table, notes=[*table.notes, warning("last-row-may-be-summary", text, column=key, line=line)])
 
 
 def _with_note_on_footers(table: Table) -> Table:

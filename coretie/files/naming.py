@@ -2,35 +2,61 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
+from coretie.files.lab_names import is_manner, is_vertical, rank_by_words
 from transforms import units
 from transforms.mnemonics import CONDUCTIVITIES, MNEMONICS, SUFFIXES
 from transforms.roles import LOG_ROLES, ROLES, role
 
 FIRST_MNEMONIC = 10  # this closeness and beyond is by a suffix or a company's mnemonic, not by a usual name
+BY_WORDS = 1000  # and this, after every whole name, by a laboratory's words
 
+_FULL_WIDTH = str.maketrans("（）［］【】，％／", "()[][],%/")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 
 
+@lru_cache(maxsize=4096)
 def squeezed(name: str) -> str:
     """Letters and digits only, in lower case."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold().replace("ø", "φ").replace("∅", "φ"))
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """'k (mD)', 'k [mD]', 'k, mD' and 'Porosity %' give a name and a unit."""
-    heading = " ".join(heading.split())
-    brackets = [match for match in _BRACKETS.finditer(heading) if not match[1].isdigit()]
-    if brackets:
-        match = next((match for match in brackets if units.dimension_of(match[1])), brackets[-1])
-        return (heading[: match.start()] + heading[match.end() :]).strip(), match[1].strip()
-    match_end = re.fullmatch(r"(.+?)(?:\s*(%)|, *(\S+)| +(\S+/\S+))", heading)
-    if match_end and units.dimension_of(unit := match_end[2] or match_end[3] or match_end[4]) and not unit.isdigit():
-        return match_end[1].rstrip(",_ "), unit
+    """'k (mD)', 'k [mD]', 'k, mD', 'k/mD' and 'Porosity %' give a name and a unit. '(air)' stays in the name."""
+    heading = " ".join(heading.translate(_FULL_WIDTH).split())
+    brackets = [match for match in _BRACKETS.finditer(heading) if not _is_part_of_name(match[1])]
+    if not brackets:
+        return _with_unit_at_end(heading)
+    match = next((match for match in brackets if units.dimension_of(match[1])), brackets[-1])
+    unit, manner = _unit_and_manner(match[1].strip())
+    return f"{heading[: match.start()].rstrip('/')}{manner}{heading[match.end() :]}".strip(), unit
+
+
+def _is_part_of_name(bracketed: str) -> bool:
+    return bracketed.isdigit() or bracketed in ("a", "b") or is_manner(bracketed)
+
+
+def _unit_and_manner(bracketed: str) -> tuple[str, str]:
+    """Of 'air, mD' and 'mD at 800 psi'."""
+    pieces = re.split(r"\s*(?:[,;@]| at )\s*", bracketed)
+    others = [piece for piece in pieces if not is_manner(piece)]
+    if len(others) != 1 or not units.dimension_of(others[0]):
+        return bracketed, ""
+    return others[0], "".join(f" {piece}" for piece in pieces if piece != others[0])
+
+
+def _with_unit_at_end(heading: str) -> tuple[str, str]:
+    match = re.fullmatch(r"(.+?)(?:\s*(%\W?)|, *([^,]+)| +(\S+/\S+))", heading)
+    if match and units.dimension_of(unit := match[2] or match[3] or match[4]) and not unit.isdigit():
+        return match[1].rstrip(",_/ "), unit
+    name, _, unit = map(str.strip, heading.partition("/"))
+    if unit and (named := usual_role(name)) and units.dimension_of(unit) == role(named).dimension:
+        return name, unit
     return heading, ""
 
 
+@lru_cache(maxsize=4096)
 def unit_in_name(name: str, dimension: str) -> tuple[str, str]:
     """'k_md' gives 'k' and 'md'; a name without a unit of this dimension comes back whole."""
     words = [word for word in re.split(r"[\W_]+", name) if word]
@@ -44,6 +70,16 @@ def unit_in_name(name: str, dimension: str) -> tuple[str, str]:
 @cache
 def closeness(name: str, role_name: str) -> int | None:
     """How usual this column name is for the role: 0 is the most, None not at all."""
+    if role_name == "k" and is_vertical(name):
+        return None
+    if (tier := _by_whole_name(name, role_name)) is not None:
+        return tier
+    unit = unit_in_name(name, role(role_name).dimension)[1]
+    rank = rank_by_words(re.sub(rf"(?<![^\W_]){unit}(?![^\W_])", " ", name) if unit else name, role_name)
+    return None if rank is None else BY_WORDS + rank
+
+
+def _by_whole_name(name: str, role_name: str) -> int | None:
     entry, tiers = role(role_name), _tiers(role_name)
     spellings = {squeezed(name), squeezed(unit_in_name(name, entry.dimension)[0])} & tiers.keys()
     if spellings:
@@ -76,7 +112,10 @@ def without_suffix(name: str) -> tuple[str, int]:
     return squeezed(name), 0
 
 
+@lru_cache(maxsize=4096)
 def usual_role(name: str) -> str | None:
+    if not re.search(r"[^\W\d_eE]|∅", name):
+        return None  # a number, of which a sheet's top may hold thousands
     tiers = {entry: tier for entry in ROLES if (tier := closeness(name, entry)) is not None}
     # A log's SGR is gamma ray, and a laboratory's Sgr is trapped gas.
     return min(tiers, key=lambda entry: (tiers[entry], name.isupper() and entry not in LOG_ROLES), default=None)

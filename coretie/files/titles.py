@@ -10,7 +10,8 @@ from coretie.files.stated import Length, depth_unit, length, named, point_named
 _FLOOR = r"(r?kb|kellybushing|rt|rotarytable|df|(drill|derrick|rig)floor)"
 _ABOVE_SEA = r"((above|to|from)?(a?msl|(mean)?sealevel))?"
 _KEYS = {
-    "well": r"well(name|no|number|identifier)?|commonwellname|brønn|pozo|puits|bohrung|poço|скважина",
+    "well": r"well(name|no|number|identifier)?|commonwellname|brønn|pozo|puits|bohrung|poço|"
+    r"скважина|скв|井号|井名|brφnn",
     "wellbore": r"(wellbore|borehole)(name)?",
     "uwi": r"uwi|uniquewell(id|identifier)|wellid|uwiapi|apiuwi",
     "api": r"api(no|number|1[024])?",
@@ -55,7 +56,7 @@ class _Pair:
 
 def read_titles(lines: Sequence[str], usual_unit: str = "") -> Titles:
     """The cells of a line are parted by tabs. `usual_unit` is that of the table's depths."""
-    lines = [line[:500].lstrip("#!%/*- \t") for line in lines]
+    lines = [line[:500].replace("：", ":").lstrip("#!%/*- \t") for line in lines]
     pairs = [pair for line in lines for pair in _pairs(line)]
     unit = _unit(pairs, lines)
     stated = {kind: _only(pairs, kind) for kind in ("uwi", "api", "field")}

@@ -1,16 +1,77 @@
-"""A table of several wells, in which a title line starts each well's rows."""
+"""A table of several wells or cores, in which a title line starts the rows of each."""
 
+import re
 from dataclasses import replace
 
 from coretie.files import cells
 from coretie.files.grids import CellRows, count_filled, first_filled
 from coretie.files.lab_header import Heading, LabHeader
-from coretie.files.purposes import role_of
+from coretie.files.purposes import fits, role_of
 from coretie.files.titles import key_of, read_titles
 from transforms.errors import InputError
 
+_CORE = re.compile(
+    r"(?i)(?:core|kjerne|kern|n[uú]cleo|testemunho|carotte|керн)\s*(?:run|no|nr|number)?[\s:.#№]*"
+    r"(\d+[a-z]?|(?<=\W)[a-z])(?:\s*$|\s*[:,;(]|\s+[-–\d]|\s+(?:cont|from|depth|interval))"
+)
+_WELL = re.compile(r"(?i:(well|pozo|brønn|скважина))\s+([A-Z]|\S*\d\S*(?: \S{1,4})?|\S+ \S*\d\S*)")
 
-def with_well_column(header: LabHeader, body: CellRows) -> tuple[LabHeader, CellRows]:
+
+def with_title_columns(header: LabHeader, body: CellRows) -> tuple[LabHeader, CellRows]:
+    """With a column for the cores and one for the wells that titles among the rows name."""
+    header, body = _with_core_column(header, body)
+    header = replace(header, titles=list(map(_keyed, header.titles)))
+    return _with_well_column(header, [(number, _with_key(row)) for number, row in body])
+
+
+def _keyed(title: str) -> str:
+    """'Well B' is 'Well: B'."""
+    found = _WELL.fullmatch(title)
+    is_name = found and (" " not in found[2] or read_titles([title]).well)
+    return f"{found[1]}: {found[2]}" if found and is_name else title
+
+
+def _with_key(row: list[str]) -> list[str]:
+    return row if any(row[1:]) else [_keyed(row[0]), *row[1:]]
+
+
+def _core_named(row: list[str]) -> str:
+    filled = [cell for cell in row if cell]
+    is_keyed = filled[0].endswith(":") or ": " in filled[0]
+    if filled[0][0].isdigit() or (not is_keyed and any(map(cells.is_number, filled[2:]))):
+        return ""
+    if len(filled) > 1 and cells.is_number(filled[1]) and _CORE.match(filled[0]):
+        return ""  # a row of that core, not its title
+    starts = range(len(filled) if is_keyed else 1)
+    found = (_CORE.match(filled[place]) or _CORE.match(" ".join(filled[place : place + 2])) for place in starts)
+    return next((match[1] for match in found if match), "")
+
+
+def _with_core_column(header: LabHeader, body: CellRows) -> tuple[LabHeader, CellRows]:
+    named = {number: core for number, row in body if (core := _core_named(row))}
+    if (
+        not named
+        or any(role_of(own.name) == "core" for own in header.headings)
+        or fits([own.name for own in header.headings], "tops")
+    ):
+        return header, body
+    above = (_core_named(title.split("\t")) for title in reversed(header.titles))
+    core, width = next(filter(None, above), ""), len(header.headings)
+    rows: CellRows = []
+    for number, row in body:
+        core = named.get(number, "" if _names_well(row) else core)
+        if number not in named or _names_well(row):
+            rows.append((number, _with_cell(row, width, core)))
+    if not any(number > min(named) and row[width] for number, row in rows):
+        return header, body
+    return replace(header, headings=[*header.headings, Heading("Core", "Core")]), rows
+
+
+def _with_cell(row: list[str], place: int, label: str) -> list[str]:
+    return [*row[:place], *[""] * (place - len(row)), label if _is_data(row) else "", *row[place:]]
+
+
+def _with_well_column(header: LabHeader, body: CellRows) -> tuple[LabHeader, CellRows]:
     """As they are, unless titles among the rows name further wells."""
     if not any(_names_well(row) for _, row in body) or any(role_of(own.name) == "well" for own in header.headings):
         return header, body
@@ -20,7 +81,6 @@ def with_well_column(header: LabHeader, body: CellRows) -> tuple[LabHeader, Cell
     rows: CellRows = []
     for number, row in body:
         if _names_well(row) or (titles and not _is_data(row)):
-            _check_same_columns(number, row, header)
             titles.append("\t".join(filter(None, row)))
             continue
         if titles:
@@ -28,7 +88,7 @@ def with_well_column(header: LabHeader, body: CellRows) -> tuple[LabHeader, Cell
             if own.unit and own.unit != first.unit:
                 raise _other_columns(number)
             well, titles = own.well, []
-        rows.append((number, [*row[:width], *[""] * (width - len(row)), well if _is_data(row) else "", *row[width:]]))
+        rows.append((number, _with_cell(row, width, well)))
     if not rows:
         return header, body
     return replace(header, headings=[*header.headings, Heading("Well", "Well")], has_blocks=True), rows
@@ -38,7 +98,9 @@ def _names_well(row: list[str]) -> bool:
     first = first_filled(row)
     if first[0].isdigit() or (":" not in first and count_filled(row) != 2):
         return False
-    return key_of(first.partition(":")[0]) in ("well", "wellbore") and bool(read_titles(["\t".join(row)]).well)
+    keys = [first, *(cell for cell in row if ":" in cell)]
+    has_key = any(key_of(cell.partition(":")[0]) in ("well", "wellbore") for cell in keys)
+    return has_key and bool(read_titles(["\t".join(row)]).well)
 
 
 def _is_data(row: list[str]) -> bool:
@@ -46,19 +108,6 @@ def _is_data(row: list[str]) -> bool:
     return any(map(cells.is_number, row)) and ":" not in first and first[0] != "#" and not key_of(first)
 
 
-def _check_same_columns(number: int, row: list[str], header: LabHeader) -> None:
-    """A later well's header or units must be the first one's."""
-    written = [heading.written for heading in header.headings]
-    filled = [cell for cell in row if cell]
-    if count_filled(row) > 1 and not _names_well(row) and any(role_of(cell) == "depth" for cell in filled):
-        if filled != list(filter(None, written)) and ":" not in filled[0]:
-            raise _other_columns(number)
-        return
-    pairs = zip(row, header.headings, strict=False)
-    if any({cell.strip("()[]").lower(), own.unit.lower()} == {"m", "ft"} for cell, own in pairs):
-        raise _other_columns(number)
-
-
 def _other_columns(line: int) -> InputError:
-    text = f"the well at line {line} has other columns or units than the first. Give each well a file of its own"
+    text = f"the well at line {line} has another unit of depth than the first. Give each well a file of its own"
     return InputError(text, code="columns-change", line=line)

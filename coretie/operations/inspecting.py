@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from coretie.files.accounts import account
 from coretie.files.naming import usual_role
 from coretie.files.table import Column, base_name
 from coretie.samples.columns import Columns
@@ -19,7 +20,8 @@ from transforms.roles import ROLES, role
 def inspect(data: Data, *, columns: ColumnNames | None = None, settings: SettingValues | None = None) -> dict[str, Any]:
     """How a file or DataFrame is understood, as plain data. A list of one well's files is joined first.
 
-    `curves` has the file's own names and units; `roles` says which column each usual name would take.
+    `curves` has the file's own names and units; `roles` says which column each usual name would take, and
+    `columns` the roles of each column. `lines` says what became of each line of a table or row of a sheet.
     """
     dataset = Dataset(as_source(data, columns, settings))
     table = dataset.table
@@ -39,6 +41,8 @@ def inspect(data: Data, *, columns: ColumnNames | None = None, settings: Setting
             "rows": int(dataset.is_data.sum()),
             "reading": table.reading,
             "roles": roles,
+            "columns": {own.name: [name for name in roles if roles[name] == own.name] for own in table.columns},
+            "lines": account(table),
             "curves": {column.name: _statistics(column, dataset) for column in table.columns},
             "warnings": texts_of(notes),
             "notes": listed(notes),

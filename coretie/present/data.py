@@ -24,11 +24,13 @@ def inspection_blocks(found: Mapping[str, Any]) -> Iterator[Block]:
         ("Well", listing(found["wells"])),
         ("Rows", str(found["rows"])),
     )
+    if lines := found["lines"]:
+        yield _lines_grid(lines)
     rows = [
         (
             name,
             "text" if curve["text"] else curve["unit"],
-            ", ".join(role for role, column in found["roles"].items() if column == name),
+            ", ".join(found["columns"][name]) or "none",
             str(curve["count"]),
             *("" if curve[key] is None else f"{curve[key]:.7g}" for key in ("min", "max")),
             number(curve["mean"], 5),
@@ -37,6 +39,14 @@ def inspection_blocks(found: Mapping[str, Any]) -> Iterator[Block]:
     ]
     yield Grid(("Column", "Unit", "Role", "Count", "Min", "Max", "Mean"), rows)
     yield Warnings([Note.from_dict(note) for note in found["notes"]])
+
+
+def _lines_grid(lines: Mapping[str, Any]) -> Grid:
+    rows = []
+    for kind, count in lines["counts"].items():
+        spans = (f"{first}-{last}" if last > first else str(first) for first, last in lines["spans"][kind])
+        rows.append((kind, str(count), listing(spans, 12)))
+    return Grid(("Read as", "Lines", "Which"), [*rows, ("all", str(lines["total"]), "")])
 
 
 def _outcome(run: Run) -> str:

@@ -209,8 +209,8 @@ def test_resinsight_paths_of_several_wells(write, start):
 def test_titles_among_the_rows_start_other_wells(write):
     table = read_table(write("a.csv", f"Well: A-1\nKB: 25 m\n{STATIONS}\nWell: B-2\nKB: 30 m\n{STATIONS}"))
     assert (contents(table)["Well"], table.well, table.stated) == (["A-1"] * 3 + ["B-2"] * 3, "", {})
-    with pytest.raises(InputError, match="other columns or units"):
-        read_table(write("b.csv", f"Well: A-1\n{STATIONS}Well: B-2\n{STATIONS.replace('(m)', '(ft)')}"))
+    table = read_table(write("b.csv", f"Well: A-1\n{STATIONS}Well: B-2\n{STATIONS.replace('(m)', '(ft)')}"))
+    assert table.columns[0].values.tolist() == pytest.approx([0, 500, 1000, 0, 152.4, 304.8])
 
 
 def test_openworks_titles_cut_by_tabs(write):

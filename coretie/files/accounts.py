@@ -1,0 +1,45 @@
+"""What became of each line of a table's file, or each row of its sheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from coretie.files.table import Table
+
+KINDS = ("title", "header", "data", "summary", "note", "left out", "rule", "other", "empty")
+
+
+@dataclass(frozen=True, eq=False)
+class AccountedTable(Table):
+    line_kinds: Mapping[int, str] = field(default_factory=dict)  # of lines that are not data
+    line_count: int = 0
+
+
+def with_lines_of(table: Table, text: str) -> Table:
+    """Counts the empty lines at the end, and those that made no row, such as the rest of a cell of several lines."""
+    if not isinstance(table, AccountedTable):
+        return table
+    count, kinds = text.count("\n") + (not text.endswith("\n")), table.line_kinds
+    if len(kinds) + len(table) - len(table.not_data) != count:
+        filled = [number for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t\r,;|"')]
+        kinds = {**dict.fromkeys(set(filled) - set(table.lines.tolist()), "other"), **kinds}
+    return replace(table, line_kinds=kinds, line_count=count)
+
+
+def account(table: Table) -> dict[str, Any] | None:
+    """The count of each kind of line, and its spans from first to last. None for a format that has no such lines."""
+    if not isinstance(table, AccountedTable):
+        return None
+    total = max(table.line_count, int(table.lines.max(initial=0)))
+    kinds = np.full(total + 1, KINDS.index("empty"))
+    kinds[table.lines] = KINDS.index("left out")
+    kinds[list(table.line_kinds)] = [KINDS.index(kind) for kind in table.line_kinds.values()]
+    kinds[np.delete(table.lines, list(table.not_data))] = KINDS.index("data")
+    counts, spans = {}, {}
+    for place, kind in enumerate(KINDS):
+        if (is_own := kinds[1:] == place).any():
+            edges = np.flatnonzero(np.diff(np.concatenate([[False], is_own, [False]])))
+            counts[kind], spans[kind] = int(is_own.sum()), (edges.reshape(-1, 2) + np.array([1, 0])).tolist()
+    return {"total": total, "counts": counts, "spans": spans}

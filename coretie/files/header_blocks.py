@@ -1,0 +1,162 @@
+"""A header or a units row among the data starts a block, whose columns are brought into the first block's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from coretie.files import cells
+from coretie.files.grids import CellRows, count_filled
+from coretie.files.lab_header import Heading, LabHeader, header_at, is_keys_and_values
+from coretie.files.naming import split_heading, squeezed, unit_in_name
+from coretie.files.purposes import role_of
+from coretie.files.table import Column
+from transforms import units
+from transforms.arrays import Vector
+from transforms.notes import Note, warning
+
+_DIMENSIONS = {"k": "permeability", "phi": "fraction", "sw": "fraction", "depth": "length", "pc": "pressure"}
+
+
+@dataclass
+class Blocks:
+    header: LabHeader  # with the columns that later blocks add
+    body: CellRows = field(default_factory=list)
+    header_lines: set[int] = field(default_factory=set)  # of the later blocks
+    units: dict[int, dict[int, str]] = field(default_factory=dict)  # by column, its unit from each line on
+    notes: list[Note] = field(default_factory=list)
+
+
+def joined_blocks(header: LabHeader, body: CellRows) -> Blocks:
+    blocks = Blocks(replace(header, headings=list(header.headings)))
+    headings, width = blocks.header.headings, len(header.headings)
+    places, start, is_moved = list(range(width)), 0, False
+    while start < len(body):
+        number, row = body[start]
+        found, length = _block_at(body, start, [headings[place] for place in places])
+        if not found:
+            blocks.body.append((number, _in_order(row, places, len(headings)) if is_moved else row))
+            start += 1
+            continue
+        places = _places(found, blocks, number)
+        is_moved = places != list(range(len(headings)))
+        for place, own in zip(places, found, strict=True):
+            if (unit := _unit(own)) and (place in blocks.units or unit != _unit(headings[place])):
+                blocks.units.setdefault(place, {})[number] = unit
+        blocks.header_lines |= {line for line, _ in body[start : start + length]}
+        # Written again, a header of another order or unit would belie the rows below it.
+        if not is_moved and not blocks.units and len(headings) == width:
+            blocks.body += body[start : start + length]
+        start += length
+    if len(headings) > width:
+        blocks.body = [(number, row + [""] * (len(headings) - len(row))) for number, row in blocks.body]
+    return blocks
+
+
+def _block_at(body: CellRows, start: int, current: list[Heading]) -> tuple[list[Heading], int]:
+    """The headings of the block that starts here, if one does, and the number of rows that they take."""
+    row = body[start][1]
+    if start in (0, len(body) - 1) or any(cell != "1" and cells.is_number(cell) for cell in row if cell):
+        return [], 0
+    if _repeats_header(row, current):
+        header, length = header_at(body, start)
+        return header.headings, length
+    stated = [split_heading(cell)[1] or cell for cell in [*row, *[""] * len(current)][: len(current)]]
+    fitting = [_could_be_unit(unit, own) for unit, own in zip(stated, current, strict=True)]
+    if not any(fitting) or "1" in row[:1] or 2 * sum(fitting) < count_filled(row) - 1:
+        return [], 0
+    return [
+        replace(own, unit=unit if fits else "") for own, unit, fits in zip(current, stated, fitting, strict=True)
+    ], 1
+
+
+def _repeats_header(row: list[str], headings: list[Heading]) -> bool:
+    if count_filled(row) < 2 or is_keys_and_values(row):
+        return False
+    known = {_identity(own.written) for own in headings} | {_identity(own.name) for own in headings}
+    shared = {_identity(cell) for cell in row if cell} & known
+    return len(shared) >= max(2, min(count_filled(row), len(headings)) / 2)
+
+
+def _identity(heading: str) -> str:
+    return (role_of(heading) or squeezed(split_heading(heading)[0])).replace("plug", "sample")
+
+
+def _could_be_unit(unit: str, heading: Heading) -> bool:
+    dimension = units.dimension_of(_unit(heading)) or _DIMENSIONS.get(role_of(heading.name))
+    return unit != "1" and dimension is not None and units.find_factor(unit, dimension) is not None
+
+
+def _unit(heading: Heading) -> str:
+    """Also where it is part of the name, as in k_md."""
+    dimension = _DIMENSIONS.get(role_of(heading.name), "")
+    return heading.unit or unit_in_name(heading.name, dimension)[1]
+
+
+def _places(found: list[Heading], blocks: Blocks, line: int) -> list[int]:
+    """Where each of a block's columns belongs: by its name, or else by its role, or else in a new column."""
+    headings = blocks.header.headings
+    places: dict[int, int] = {}
+    for key in (lambda own: squeezed(own.name), lambda own: squeezed(own.written), lambda own: _identity(own.name)):
+        for index, own in enumerate(found):
+            free = [place for place, other in enumerate(headings) if key(other) == key(own)]
+            free = [place for place in free if place not in places.values()]
+            if index not in places and free and (len(free) == 1 or _is_same_name(own, headings[free[0]])):
+                places[index] = free[0]
+    for index, own in enumerate(found):
+        if index not in places:
+            places[index] = len(headings)
+            headings.append(own)
+        elif squeezed(own.name) not in squeezed(name := headings[places[index]].name):
+            text = f"{own.name}, from line {line} on, is read as the same column as {name}"
+            blocks.notes.append(warning("column-renamed", text, column=name, line=line))
+    return [places[index] for index in range(len(found))]
+
+
+def _is_same_name(one: Heading, other: Heading) -> bool:
+    return squeezed(one.name) == squeezed(other.name) or squeezed(one.written) == squeezed(other.written)
+
+
+def _in_order(row: list[str], places: list[int], width: int) -> list[str]:
+    if not any(map(cells.is_number, row)) or is_keys_and_values(row):
+        return row  # a title or a note
+    moved = [""] * width
+    for place, cell in zip(places, row, strict=False):
+        moved[place] = cell
+    return moved + row[len(places) :]
+
+
+def in_one_unit(column: Column, lines: Vector, later: Mapping[int, str]) -> Column:
+    """`later` has the unit from each line on. They are converted to the column's own."""
+    if not later or column.is_text:
+        return column
+    first, sizes = _unit(Heading("", column.name, column.unit)), np.ones(len(lines))
+    for line, unit in later.items():
+        if (size := _ratio(unit, first)) is None:
+            text = f"its unit is {first or 'not stated'} at first and {unit} from line {line} on. Give it one unit"
+            return replace(column, problem=warning("unit-changes", text, column=column.name, line=line))
+        sizes[lines >= line] = size
+    values, texts = column.values * sizes, list(column.text())
+    limits = None if column.limits is None else column.limits * sizes
+    for row in np.flatnonzero(sizes != 1):
+        if np.isfinite(values[row]):
+            texts[row] = f"{values[row]:.12g}"
+            values[row] = float(texts[row])
+        elif limits is not None and np.isfinite(limits[row]):
+            texts[row] = f"{'>' if texts[row].startswith('>') else '<'}{limits[row]:.12g}"
+    return replace(column, values=values, limits=limits, cells=texts)
+
+
+def _ratio(unit: str, wanted: str) -> float | None:
+    """None where no factor converts one to the other, as with another datum or zero."""
+    if unit.casefold() == wanted.casefold() or (units.is_blank(unit) and units.is_blank(wanted)):
+        return 1.0
+    dimension = units.dimension_of(wanted)
+    if not dimension or dimension == "temperature" or _zero(unit) != _zero(wanted):
+        return None
+    size = units.find_factor(unit, dimension)
+    return size and size / units.factor(wanted, dimension)
+
+
+def _zero(unit: str) -> tuple[bool, ...]:
+    return units.is_gauge(unit), *(word in unit.casefold() for word in ("tvd", "ss", "msl", "bv"))

@@ -1,0 +1,120 @@
+"""Laboratories' names for a role, known by their words: what is measured, and how.
+
+Every word of a name must be known to leave the quantity what it is. So a vertical or relative permeability, or the
+error of a porosity, has no role without a list of all that they may be called.
+"""
+
+import re
+import unicodedata
+from functools import cache
+
+_STRESS = (
+    "ambient amb ambiente nob nobp ncs ncp obp ob overburden stress stressed net confining confined pressure insitu "
+    "reservoir conditions unstressed 覆压 常压 地面"
+)
+_METHOD = (
+    "core plug lab laboratory rca rcal ccal cca routine conventional measured meas corrected corr uncorrected "
+    "steady unsteady state pulse decay api rp40 cms300 porosimeter permeameter "
+    "absolute abs absoluta absolue horizontal horizontale horiz horz hor horisontal air aire ar luft gas gaz helium "
+    "helio he nitrogen n2 medida nucleo kjerne kern керн керну керна абсолютная абсолютной абс газ газу газовая гелию "
+    "воздуху азоту горизонтальная параллельно напластованию коэффициент коэф 岩心 岩芯 水平 空气 气测 气体 氦 实测 分析"
+)
+_OF_PERMEABILITY = (
+    "permeability klinkenberg klinkenburg klink kl kair inf infinity liquid liq equivalent equiv brine max maximum "
+    "клинкенбергу 克氏"
+)
+_OF_POROSITY = (
+    "boyle boyles law total totale effective efectiva efetiva effektiv open открытая открытой общая воде керосину "
+    "有效 总"
+)
+_NUMBERED = "no nr num number numero nummer id name nombre nom navn ref code lab номер лаб n 编号 号 名"
+_VOCABULARY = {
+    "k": (
+        "k ka kh kg kl perm permeability permeabilidad permeabilidade permeabilite permeabilitet permeabilitat "
+        "permeabilita permeabiliteit permeabilitas przepuszczalnosc gecirgenlik klinkenberg klink проницаемость "
+        "проницаемости проникність кпр 渗透率 滲透率 浸透率 النفاذية",
+        f"{_STRESS} {_METHOD} {_OF_PERMEABILITY}",
+    ),
+    "phi": (
+        "phi φ por poro porosity porosidad porosidade porosite porøsitet porositet porositat porosita porositeit "
+        "porositas porowatosc gozeneklilik пористость пористости пористість кп кпо 孔隙度 孔隙率 المسامية",
+        f"{_STRESS} {_METHOD} {_OF_POROSITY}",
+    ),
+    "sample": (
+        "sample specimen muestra amostra echantillon probe prøve campione образец образца обр 样品 样号 岩样",
+        f"{_NUMBERED} core",
+    ),
+    "plug": ("plug plugg tapon sample specimen muestra amostra echantillon prøve образец образца 样品 样号", _NUMBERED),
+    "well": ("pozo poco puits bohrung brønn скважина скважины скв 井号 井名", _NUMBERED),
+    "core": ("kjerne nucleo testemunho carotte 筒次", _NUMBERED),
+    "depth": (
+        "profundidad profundidade profondeur profondita tiefe teufe dybde dyp diepte глубина глибина 深度 井深",
+        "medida muestra amostra nucleo kjerne отбора образца керна 样品 岩心 取样",
+    ),
+    "sw": ("водонасыщенность кв vannmetning wassersattigung 含水饱和度", ""),
+    "ff": ("formationfactor formationresistivityfactor frf", _STRESS),
+    "stress": ("nobp ncs netoverburden netconfining overburdenpressure confiningstress", "net pressure stress"),
+}
+_JOINING = {"at", "to", "of", "in", "by", "de", "del", "da", "la", "al", "a", "en", "по", "s"}
+_OTHER_DIRECTION = re.compile(r"(?i)(?<![a-z])(vert(i[ck]ale?)?|v)(?![a-z])|вертик|перпенд|垂直|垂向")
+_CONDITION = re.compile(r"(?i)@?\s*\d[\d.,]*[\s_]*(psi[ag]?|bar[ag]?|[mk]pa|atm|мпа|°\s?[cf])(?![a-z])")
+_FOOTNOTE = re.compile(r"[¹²³⁴-⁹ᵃᵇᶜᵈ†‡]+|[(\[](\d|[a-c])[)\]]")
+_ACROSS = re.compile(r"(?<!\d)90(?!\d)(\s*(°|deg\w*))?")
+
+
+def _letters(text: str) -> str:
+    """Without accents, which labs leave off as often as not."""
+    plain = unicodedata.normalize("NFKD", text.replace("№", " no ")).casefold().replace("ł", "l").replace("ø", "o")
+    return "".join(letter for letter in plain if not unicodedata.combining(letter))
+
+
+def _any_of(words: str) -> str:
+    return "(?:" + "|".join(sorted(set(_letters(words).split()), key=len, reverse=True)) + ")"
+
+
+@cache
+def _pattern(role_name: str) -> re.Pattern[str]:
+    quantity, manner = map(_any_of, _VOCABULARY[role_name])
+    return re.compile(f"{manner}{{0,5}}{quantity}{manner}{{0,5}}")
+
+
+@cache
+def _manner() -> re.Pattern[str]:
+    return re.compile(_any_of(f"{_STRESS} {_METHOD} {_OF_PERMEABILITY} {_OF_POROSITY} vertical vert") + "{0,5}")
+
+
+@cache
+def _joined(name: str) -> str:
+    """Its words run together, without conditions, footnote marks and small words."""
+    name = _CONDITION.sub(" ", _FOOTNOTE.sub(" ", name))
+    name = re.sub(r"(?<!\w)[Øø∅](?![a-zæøå])", "phi ", name)
+    return "".join(word for word in re.split(r"[\W_]+", _letters(name)) if word not in _JOINING)
+
+
+def rank_by_words(name: str, role_name: str) -> int | None:
+    """None unless the name is the role's. A permeability across the greatest one, as K90, comes after the others."""
+    if role_name not in _VOCABULARY or len(name) > 80 or is_vertical(name):
+        return None
+    is_across = role_name == "k" and bool(_ACROSS.search(name))
+    if is_across:
+        name = _ACROSS.sub(" ", name)
+    joined = _joined(name)
+    if role_name in ("k", "phi"):
+        joined = re.sub(r"(?<!\d)\d{1,2}[05]0$", "", joined)  # a stress without its unit, as in Kair_800
+    return int(is_across) if _pattern(role_name).fullmatch(joined) else None
+
+
+def is_vertical(name: str) -> bool:
+    return _OTHER_DIRECTION.search(name) is not None
+
+
+def is_condition(text: str) -> bool:
+    """As '800 psi'."""
+    return _CONDITION.fullmatch(text) is not None
+
+
+def is_manner(text: str) -> bool:
+    """Whether it says only how something was measured, as 'Helium' and 'NOB 800 psi' do."""
+    if len(text) > 80 or not (_joined(text) or _CONDITION.search(text)):
+        return False
+    return _manner().fullmatch(_joined(text)) is not None
