@@ -131,12 +131,14 @@ def _numbers_columns(row: list[str], below: CellRows) -> bool:
         return False
     if below[0][1][:1] == ["2"] and len(filled) == 3:
         return False  # sample 1, before sample 2
-    for place, number in filled.items():
-        others = [other[place] for _, other in below[:20] if place < len(other) and other[place]]
-        whole = [re.match(r"\d{1,9}", cell) for cell in others]
-        if others and all(not found or int(found[0]) > 2 * int(number) for found in whole):
-            return True
+    if any(_is_unlike_column(int(number), place, below) for place, number in filled.items()):
+        return True
     return len(filled) > 3 and below[0][1][:1] == ["1"]
+
+
+def _is_unlike_column(number: int, place: int, below: CellRows) -> bool:
+    whole = [re.match(r"\d{1,9}", row[place]) for _, row in below[:20] if place < len(row) and row[place]]
+    return bool(whole) and all(not found or int(found[0]) > 2 * number for found in whole)
 
 
 def _all_continued(headings: list[Heading], row: list[str]) -> list[Heading]:

@@ -20,8 +20,7 @@ _METHOD = (
     "воздуху азоту горизонтальная параллельно напластованию коэффициент коэф 岩心 岩芯 水平 空气 气测 气体 氦 实测 分析"
 )
 _OF_PERMEABILITY = (
-    "permeability klinkenberg klinkenburg klink kl kair inf infinity liquid liq equivalent equiv brine max maximum "
-    "клинкенбергу 克氏"
+    "klinkenberg klinkenburg klink kl kair inf infinity liquid liq equivalent equiv brine max maximum клинкенбергу 克氏"
 )
 _OF_POROSITY = (
     "boyle boyles law total totale effective efectiva efetiva effektiv open открытая открытой общая воде керосину "
@@ -33,7 +32,7 @@ _VOCABULARY = {
         "k ka kh kg kl perm permeability permeabilidad permeabilidade permeabilite permeabilitet permeabilitat "
         "permeabilita permeabiliteit permeabilitas przepuszczalnosc gecirgenlik klinkenberg klink проницаемость "
         "проницаемости проникність кпр 渗透率 滲透率 浸透率 النفاذية",
-        f"{_STRESS} {_METHOD} {_OF_PERMEABILITY}",
+        f"{_STRESS} {_METHOD} {_OF_PERMEABILITY} permeability",
     ),
     "phi": (
         "phi φ por poro porosity porosidad porosidade porosite porøsitet porositet porositat porosita porositeit "
