@@ -71,7 +71,11 @@ def _with_row_above(headings: list[Heading], above: list[str]) -> list[Heading]:
         upper, unit = split_heading(spanning)
         if role_of(upper) in ("k", "phi") and not is_manner(upper) and is_manner(own.name) and not role_of(own.name):
             joined.append(Heading(own.written, f"{upper} {own.name}", own.unit or unit))
-        elif own.name and is_manner(cell) and (names.count(own.name) > 1 or is_vertical(cell)):
+        elif (
+            role_of(own.name) in ("k", "phi", "ff")
+            and is_manner(cell)
+            and (names.count(own.name) > 1 or is_vertical(cell))
+        ):
             joined.append(_continued(own, cell))
         else:
             joined.append(own)
