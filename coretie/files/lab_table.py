@@ -17,6 +17,7 @@ from coretie.files.naming import split_heading
 from coretie.files.purposes import key_places
 from coretie.files.row_shapes import judge_rows
 from coretie.files.table import Column, Table, told_apart
+from coretie.files.title_prose import with_prose
 from coretie.files.titles import read_titles
 from coretie.files.well_blocks import with_title_columns
 from transforms.arrays import Vector
@@ -121,9 +122,9 @@ def _with_titles(table: Table, header: LabHeader) -> Table:
         return table
     titles = read_titles(header.titles, unit_of_depths(table.columns))
     columns = [with_titles(column, titles) for column in table.columns]
-    if header.has_blocks:
-        return replace(table, columns=columns)
-    return replace(table, columns=columns, well=titles.well, stated=titles.stated)
+    if not header.has_blocks:
+        table = replace(table, well=titles.well, stated=titles.stated)
+    return with_prose(replace(table, columns=columns), header.titles)
 
 
 def _checked(grid: CellRows) -> CellRows:
