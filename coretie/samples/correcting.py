@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from calibrate.prepare.corrections import Measurements, at_lowest_stress, correct, once_for_each_plug
+from calibrate.prepare.corrections import Measurements, at_lowest_stress, correct, once_for_each_plug, rescaling
 from coretie.samples.lacking import IF_FROM_A_LABORATORY
 from coretie.samples.loading import Loader
 from transforms import history
@@ -30,6 +30,7 @@ class Correcting:
         if self.model.target == "ri" and not any(map(self.dataset.columns.has, ("ri", "ro"))):
             self._refer_to_full_saturation(data)
         for text in corrections:
+            self._leave_to_the_user(text, data, stored)
             made = correct(text, data, self.kind.pressure or "pc", stored)
             self.steps.append(history.step("corrected", correction=made))
         if "height" in self.model.inputs and self.loader.has_pc_for_height():
@@ -39,6 +40,27 @@ class Correcting:
         if self.model.reference:
             self._refer_to_lowest_stress(data, self.model.reference)
         return data
+
+    def _leave_to_the_user(self, text: str, data: Measurements, stored: Callable[[str], Transform]) -> None:
+        """A saturation is turned over or divided by porosity as its heading asks, unless a correction does that."""
+        found = rescaling(text.strip(), stored)
+        if not found or found[0] != "sw" or "sw" in data.corrected:
+            return
+        sw, done = data["sw"], {note.code: note for note in self.notes}
+        if not done.keys() & {"turned-over", "divided-by-porosity"}:
+            return
+
+        def at(**given: float) -> Vector:
+            return np.asarray(found[1](lambda name: given[name] if name in given else data[name]))
+
+        divides = "divided-by-porosity" in done and np.any(abs(at(sw=0.1, phi=0.2) - at(sw=0.1, phi=0.3)) > 0)
+        if "turned-over" in done and (divides or np.any(at(sw=0.2) < at(sw=0.1))):
+            self.notes.remove(done["turned-over"])
+            sw = 1 - sw
+        if divides:
+            self.notes.remove(done["divided-by-porosity"])
+            sw = sw * data["phi"]
+        data["sw"] = sw
 
     def _refer_to_lowest_stress(self, data: Measurements, reference: str) -> None:
         stress = np.where(np.isnan(data[self.model.target]), np.nan, data["stress"])

@@ -267,3 +267,17 @@ def test_eighty_plugs_headed_in_russian(data):
         assert sw[own] == pytest.approx(rows[line - 2][6:])
     fit = fitted(path, columns={"pc": "pc:MPa"})
     assert len(fit.to_dict()["groups"]["all"]["details"]["plugs"]) == 80
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "correction"),
+    [
+        ("Hg saturation (%)", mercury, "sw = 1 - sw"),
+        ("Hg saturation (%)", mercury, "sw=-(sw-1)"),
+        ("Hg saturation (%)", mercury, "sw = sw * 1"),
+        ("Sw (% BV)", bulk, "sw = sw / phi"),
+        ("Sw (% BV)", bulk, "sw = sw + 0"),
+    ],
+)
+def test_what_a_heading_asks_is_not_done_again_by_a_correction(heading, value, correction):
+    check(fitted(saved(wide(["Pc (psi)", *[heading] * 4], value=value)), correct=[correction]))

@@ -37,42 +37,41 @@ def curves(sw=lambda sw: sw):
 FILES = {
     "core.csv": table("depth (m),porosity (v/v),k (mD)", ((2000 + i, phi, k_of(phi)) for i, phi in enumerate(PHI))),
     "odd_names.csv": table("hollow (v/v),k (mD)", ((phi, k_of(phi)) for phi in PHI)),
-    "two_k.csv": table("porosity (v/v),kh (mD),kv (mD)", ((phi, k_of(phi), 0.1 * k_of(phi)) for phi in PHI)),
     "one_phi.csv": table("porosity (v/v),k (mD)", ((0.2, 10**1.6 * factor) for factor in (0.5, 2, 0.25, 4))),
     "pc.csv": table("plug,porosity (v/v),k (mD),pc (psi),sw (v/v)", curves()),
     "pc_no_unit.csv": table("plug,porosity (v/v),k (mD),pc,sw (v/v)", curves()),
     "pc_no_plug.csv": table("tag,porosity (v/v),k (mD),pc (psi),sw (v/v)", curves()),
     "pc_of_oil.csv": table("plug,porosity (v/v),k (mD),pc (psi),sw (v/v)", curves(lambda sw: 1 - sw)),
-    "log.csv": table("depth (m),phi (v/v)", ((2000 + i, 0.2) for i in range(5))),
-    "log_no_unit.csv": table("depth,phi (v/v)", ((2000 + i, 0.2) for i in range(5))),
+    "log.csv": table("depth (m),phi (v/v)", ((2000 + i, phi) for i, phi in enumerate((*PHI, 0.2)))),
     "log_no_depth.csv": table("phi (v/v),vsh (v/v)", [(0.2, 0.1)] * 5),
     "log_two_wells.csv": table("well,depth (m),phi (v/v)", ((w, 2000 + i, 0.2) for w in "AB" for i in range(5))),
     "log_two_phi.csv": table("depth (m),PHIE (v/v),PHIT (v/v)", ((2000 + i, 0.2, 0.25) for i in range(5))),
     "log_density.csv": table("depth (m),RHOB (g/cm3)", ((2000 + i, 2.32) for i in range(5))),
+    "mine/log.csv": "kept,by\nthe,user\n",
     "tops.csv": "zone,top (m)\nUpper,1990\n",
 }
 K = "define perm-porosity --param a=-2 --param b=18 --name k"
 OTHER_K = "define perm-porosity --param a=0 --param b=10 --name other"
 FLUIDS = "--set fluids=air-brine"
-LINE, EXPONENT, PERM = {"a": -2, "b": 18}, {"lambda": 0.8}, {"PERM": 10**1.6}
+LINE, EXPONENT, PERM = {"a": -2, "b": 18}, {"lam": 0.8}, {"PERM": 10**1.6}
 
 # What is run first; the command that is refused; what the user adds after reading why; the truth.
 CASES = [
     ("", "fit perm-porosity odd_names.csv", "--col phi=hollow", LINE),
     ("", "fit perm-porosity one_phi.csv", "--fix b=18", LINE),
-    ("", "fit perm-porosity core.csv --zone Upper", "--tops tops.csv", LINE),
-    ("", "fit perm-porosity core.csv --shift auto", "--logs log.csv", LINE),
+    ("", "fit perm-porosity core.csv --by zone", "--tops tops.csv", LINE),
+    ("", "fit perm-porosity core.csv --col phi=log.phi", "--logs log.csv", LINE),
     ("", f"fit brooks-corey pc_no_unit.csv {FLUIDS}", "--col pc=pc:psi", EXPONENT),
     ("", f"fit brooks-corey pc_no_plug.csv {FLUIDS}", "--col plug=tag", EXPONENT),
     ("", f"fit brooks-corey pc_of_oil.csv {FLUIDS}", "--correct 'sw = 1 - sw'", EXPONENT),
-    ("", "define perm-porosity --param a=-2", "--param b=18", LINE),
-    (K, "apply log_no_depth.csv --use k --format las", "--format csv", PERM),
-    (K, "apply log_two_wells.csv --use k --format las", "--format csv", PERM),
-    (K, "apply log_two_phi.csv --use k --format csv", "--col phi=PHIE", PERM),
-    (K, "apply log_density.csv --use k --format csv", "--set rho_matrix=2.65 --set rho_fluid=1", PERM),
-    (K, "apply log.csv --use k --format csv --out . ", "--force", PERM),
-    (f"{K};{OTHER_K}", "apply log.csv --use k --use other --format csv", "--choose k=k@1", PERM),
-    (K, "apply log.csv --use Upper:k --format csv", "--tops tops.csv", PERM),
+    ("", "define perm-porosity --param a=-2 --name k", "--param b=18", LINE),
+    (K, "apply log_no_depth.csv --use k --format las --out out", "--format csv", PERM),
+    (K, "apply log_two_wells.csv --use k --format las --out out", "--format csv", PERM),
+    (K, "apply log_two_phi.csv --use k --format csv --out out", "--col phi=PHIE", PERM),
+    (K, "apply log_density.csv --use k --format csv --out out", "--set rho_matrix=2.65 --set rho_fluid=1", PERM),
+    (K, "apply log.csv --use k --format csv --out mine", "--force", PERM),
+    (f"{K};{OTHER_K}", "apply log.csv --use k --use other --format csv --out out", "--choose PERM=k@1", PERM),
+    (K, "apply log.csv --use Upper:k --format csv --out out", "--tops tops.csv", PERM),
 ]
 
 
