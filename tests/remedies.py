@@ -58,5 +58,9 @@ def _in_a_copy(words):
     here = Path.cwd()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         copy = shutil.copytree(here, Path(scratch) / here.name, symlinks=True)
-        with contextlib.chdir(copy), contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        with (
+            contextlib.chdir(copy),
+            contextlib.redirect_stdout(io.StringIO()),
+            contextlib.redirect_stderr(io.StringIO()),
+        ):
             return run([word.replace(str(here), str(copy)) for word in words])

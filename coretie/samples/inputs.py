@@ -21,7 +21,7 @@ from transforms.arrays import Array, Vector
 from transforms.chain.steps import Given
 from transforms.curves import CURVES
 from transforms.errors import InputError
-from transforms.notes import Remedy
+from transforms.notes import Remedy, option
 from transforms.roles import ROLES, role
 
 CONTACTS = ("fwl", "goc")
@@ -59,6 +59,9 @@ class Roles:
                     f"{name} is given both as a column and as a setting; keep one", code="given-twice", given=name
                 )
             if not self.exists(spec) and not is_curve(spec) and not (role(name).dimension == "any" and spec in ROLES):
+                if spec.startswith("log.") and not dataset.logs:
+                    problem = f"{spec} is a curve of the logs. Give them with "
+                    raise self.columns.error(problem, option("logs", "FILE"), code="no-logs", role=name)
                 in_logs = [f"log.{column.name}" for logs in dataset.logs.values() for column in logs.table.columns]
                 raise self.columns.unknown(spec, [*in_logs, *CURVES])
 
