@@ -13,7 +13,7 @@ from coretie.files.purposes import role_of
 from coretie.files.table import Column
 from transforms import units
 from transforms.arrays import Vector
-from transforms.notes import Note, warning
+from transforms.notes import Note, assumed, warning
 
 _DIMENSIONS = {"k": "permeability", "phi": "fraction", "sw": "fraction", "depth": "length", "pc": "pressure"}
 
@@ -47,6 +47,9 @@ def joined_blocks(header: LabHeader, body: CellRows) -> Blocks:
         # Written again, a header of another order or unit would belie the rows below it.
         if not is_moved and not blocks.units and len(headings) == width:
             blocks.body += body[start : start + length]
+        elif not any(note.code == "blocks-differ" for note in blocks.notes):
+            what = f"that the header on line {number} holds for the rows below it"
+            blocks.notes.append(assumed("blocks-differ", what, line=number))
         start += length
     if len(headings) > width:
         blocks.body = [(number, row + [""] * (len(headings) - len(row))) for number, row in blocks.body]

@@ -11,6 +11,7 @@ from coretie.files.lab_names import is_condition, is_manner, is_vertical
 from coretie.files.naming import split_heading, squeezed, usual_role
 from coretie.files.purposes import role_of
 from coretie.files.spaced import FIRST_WORDS
+from coretie.files.title_prose import with_references_above
 from coretie.files.titles import key_of
 from transforms import units
 from transforms.errors import InputError
@@ -220,7 +221,7 @@ def _with_first_words(written: list[str], above: list[str]) -> list[str]:
     for place, cell in enumerate(above[: len(names)]):
         if FIRST_WORDS.fullmatch(cell.removeprefix("True ")) and role_of(names[place]) == "depth":
             names[place] = f"{cell} {names[place]}"
-    return names
+    return with_references_above(names, above)
 
 
 def _header_score(row: list[str]) -> int:

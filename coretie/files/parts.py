@@ -81,6 +81,12 @@ class Parts:
         text, _, notes = decode(content, self.encoding)
         sizes.check_text(text)
         table = read_delimited(self.path.name, text, decimal, before)
+        if change := next((note for note in table.notes if note.code == "blocks-differ"), None):
+            raise InputError(
+                f"line {change.facts['line']} changes the columns' order or units. So large a table needs one header",
+                code="columns-change",
+                line=change.facts["line"],
+            )
         return replace(table, notes=[*notes, *table.notes])
 
     def overview(self) -> tuple[Table, int]:

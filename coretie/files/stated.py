@@ -33,6 +33,8 @@ _DESCRIBED = {
     "kb": re.compile(r"(?i)kelly|\br?kb\b"),
     "df": re.compile(r"(?i)(drill|derrick|rig) ?floor|rotary|\bdf\b"),
 }
+_ABOVE_GROUND = re.compile(r"(?i)\bagl\b|\b(above|over|from|to)[ -](the )?(g\.?l\b|ground)|\bkb ?- ?gl\b")
+_TALLEST_RIG = 20  # m; on land, a greater height is an elevation whatever it is called
 _LENGTH = re.compile(
     r"(?i)\+?(-?\d[\d.,]*)\s*[(\[]?(m|met(?:er|re)s?|us ?ft|ftus|ft|f|feet|')?(?![\w/])[)\]]?\.?\s*(.*)"
 )
@@ -141,6 +143,13 @@ def _depth_zero(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> Len
 def _heights(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> dict[str, Length]:
     """By point. Programs write 0 for an elevation that they were not given."""
     given = {name: found for name, found in lengths.items() if found.value}
+    ground = next((given[name] for name in _ELEVATIONS["ground"].split() if name in given), None)
+    for name in [name for name in given if _ABOVE_GROUND.search(items[name].description)]:
+        height = given.pop(name)
+        if ground and (height.metres < _TALLEST_RIG or height.metres < ground.metres):
+            given[name] = height.above(ground)
+        elif height.metres >= _TALLEST_RIG:
+            given[name] = height
     heights = {}
     for point, names in _ELEVATIONS.items():
         if found := next((given[name] for name in names.split() if name in given), None):

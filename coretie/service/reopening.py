@@ -25,7 +25,9 @@ def reopened(transform: Transform, uploads: Uploads) -> dict[str, Any]:
         )
     options, is_own = options_of(transform), bool(transform.declaration.many_predictors)
     titles = {name: transform.inputs[name]["column"] if is_own else name for name in transform.model.roles}
-    rows = np.flatnonzero(np.isin(transform.causes, ["", history.EXCLUDED, history.BELOW_DETECTION])).tolist()
+    rows = np.flatnonzero(
+        np.isin(transform.causes, ["", history.EXCLUDED, history.BELOW_DETECTION, history.ABOVE_RANGE])
+    ).tolist()
     headings = _headings(transform, titles)
     records = [{heading: _cell(transform, key, row) for key, heading in headings.items()} for row in rows]
     name = uploads.add(f"{safe_stem(transform.ref)}-samples.csv", records_csv(records))

@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import event, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import coretie
-from transforms.errors import InputError
 
 NAMES = {
     "sample": ["Sample", "Plug No.", "Sample ID", "Plug"],
@@ -25,7 +24,6 @@ TITLES = [[["Routine core analysis"]], [["Well:", "A-1"], ["Field", "Synthetic"]
 MARKS = ["¹", "*", " (1)", " [a]", "†"]
 SUMMARIES = {"Average": np.mean, "Core 1 average": np.mean, "Mittelwert": np.mean, "Max": np.max, "n": len, "": np.mean}
 HABITS = ["title", "units row", "blocks", "summary", "mark", "gap", "failed plug", "remarks", "range", "limit", "twice"]
-
 
 
 @dataclass
@@ -108,7 +106,9 @@ def saved(rows, saving):
         book.save("core.xlsx")
         return "core.xlsx"
     if saving == "decimal comma":
-        rows = [[str(cell).replace(".", ",") if str(cell)[:1] in "<0123456789" else cell for cell in row] for row in rows]
+        rows = [
+            [str(cell).replace(".", ",") if str(cell)[:1] in "<0123456789" else cell for cell in row] for row in rows
+        ]
     with Path("core.csv").open("w", newline="", encoding="utf-16" if saving == "tabs" else "utf-8") as file:
         csv.writer(file, delimiter={"commas": ",", "tabs": "\t", "decimal comma": ";"}[saving]).writerows(rows)
     return "core.csv"
@@ -116,7 +116,9 @@ def saved(rows, saving):
 
 @settings(max_examples=80)
 @given(
-    st.sets(st.sampled_from(HABITS)), st.sampled_from(["commas", "tabs", "decimal comma", "workbook"]), st.integers(0, 9999)
+    st.sets(st.sampled_from(HABITS)),
+    st.sampled_from(["commas", "tabs", "decimal comma", "workbook"]),
+    st.integers(0, 9999),
 )
 def test_habits_do_not_change_the_fit(habits, saving, seed):
     rng = np.random.default_rng(seed)

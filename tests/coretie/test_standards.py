@@ -76,7 +76,7 @@ def frame(index_type, first):
         for name, long in zip(("FIRST", "RT"), long_names, strict=True)
     ]
     own = SimpleNamespace(index_type=index_type, channels=channels, curves=lambda strict: data)
-    return dlis._table("a.dlis", "1", SimpleNamespace(origins=[]), own)
+    return dlis._table("a.dlis", "1", SimpleNamespace(origins=[], parameters=[]), own)
 
 
 def test_a_dlis_frame_is_a_log_only_with_an_index():

@@ -66,6 +66,7 @@ def test_a_reference_in_a_title(write, title, axis):
     ("text", "axis"),
     [
         (",TVDSS,TVDSS\nZone,Top (m),Base (m)\nA,1977,1981\nB,1981,1985", "tvdss"),
+        (",TVDSS,,MD,\nZone,Top (m),Base (m),Top (m),Base (m)\nA,1952,1956,1977,1981", "depth"),
         ("Zone,Top (m),Depth reference\nA,1977,TVDSS\nB,1981,tvdss", "tvdss"),
         ("Zone,Top (m),Datum\nA,1977,MSL\nB,1981,MSL", "tvdss"),
         ("Zone,Top (m),Datum\nA,1977,KB\nB,1981,KB", "depth"),
@@ -217,3 +218,12 @@ def test_a_vertical_log_needs_no_measured_depth():
 
 def test_a_contact_is_worded_in_the_datas_unit():
     assert "5000 ft" in contact_depth(-1524, None, 25, False, "owc", "ft")[1].text
+
+
+@pytest.mark.parametrize(
+    "item",
+    ["EKB.M 5 : KB height above ground", "KB.M 5 : Kelly bushing above GL", "EDF.M 5 : Drill floor AGL", "EKB.M 25 :"],
+)
+def test_a_rig_floor_above_the_ground(write, item):
+    log = write("a.las", f"~V\nVERS. 2.0 :\n~W\n~P\n{item}\nEGL.M 20 :\n~C\nDEPT.M :\nGR.GAPI :\n~A\n2000 1\n2001 2\n")
+    assert tvdss(log, {"vertical": True})[0] == 1975

@@ -8,6 +8,7 @@ import pytest
 
 import coretie
 from coretie.files import parts
+from transforms.errors import InputError
 
 COUNT = 6000
 FIELD = {"fwl": "2060m", "drho": 0.3, "bo": 1.2, "phi_cutoff": 0.1, "Upper:rw": 0.05, "m": 2, "n": 2}
@@ -117,3 +118,12 @@ def test_a_long_log_is_read_whole_and_so_has_thicknesses(monkeypatch):
     in_parts(monkeypatch)
     found = coretie.apply("log.csv", use()[0], settings={"vertical": True}, out="out")
     assert found.summary.gross[0] == pytest.approx(COUNT / 10)
+
+
+@pytest.mark.parametrize("header", ["depth (m),phi (%)", "phi (v/v),depth (m)", "m,%"])
+def test_a_table_in_parts_cannot_change_its_header(monkeypatch, write, header):
+    in_parts(monkeypatch)
+    rows = [f"{2000 + row / 10},0.2" for row in range(3000)]
+    write("cells.csv", "\n".join(["depth (m),phi (v/v)", *rows[:1500], header, *rows[1500:]]))
+    with pytest.raises(InputError, match="line 1502 changes"):
+        list(parts.Parts.if_large(Path("cells.csv"), None, None))
