@@ -2,8 +2,12 @@
 
 import re
 
-_BULK = r"b\.?v\.?[wo]?|vb|bulk(?:[ _]?vol(?:ume|\.)?)?|(?:rock|total)[ _]vol(?:ume|\.)?"
-_PORE = r"p\.?v\.?|vp|pore[ _]?(?:vol(?:ume|\.)?|space)"
+_BULK = (
+    r"b\.?v\.?[wo]?|v_?(?:b|t|tot|total|bulk)|v\.t\.?|bulk(?:[ _]?vol(?:ume|\.)?)?|"
+    r"(?:rock|total|sample|plug|gross)[ _]vol(?:ume|\.)?|vol(?:umen?|\.)? total|gesamtvolumen|"
+    r"(?:от )?объ[её]ма (?:породы|образца)"
+)
+_PORE = r"p\.?v\.?|vp|pore[ _]?(?:vol(?:ume|\.)?|space)|vol(?:umen?|\.)? poroso|(?:от )?объ[её]ма пор(?!о)"
 _PHASE = r"(?:hg|mercury|oil|gas|air|non[ _-]?wetting)(?:[ _]phase)?"
 
 
@@ -12,7 +16,7 @@ def _word(pattern: str) -> re.Pattern[str]:
 
 
 _OF_BULK, _OF_PORES = _word(_BULK), _word(_PORE)
-_VOLUME = _word(rf"(?:of[ _])?(?:{_BULK}|{_PORE})")
+_VOLUME = _word(rf"(?:(?:of(?: the)?|del?|d[ou])[ _])?(?:{_BULK}|{_PORE})")
 _NON_WETTING = _word(rf"s_?(?:hg|nw)|{_PHASE}[ _]?sat(?:n|urations?)?|saturation of {_PHASE}|^s_?[og](?=$| *[(\[;,%])")
 _WETTING = _word(r"sw|water|brine|1(?:00)? ?- ?\w+|equivalent")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from coretie.files import cells
+from coretie.files import cells, unit_prose
 from coretie.files.grids import CellRows, count_filled
 from coretie.files.lab_header import Heading, LabHeader, header_at, is_keys_and_values
 from coretie.files.naming import split_heading, squeezed, unit_in_name
@@ -13,7 +13,7 @@ from coretie.files.purposes import role_of
 from coretie.files.table import Column
 from transforms import units
 from transforms.arrays import Vector
-from transforms.notes import Note, assumed, warning
+from transforms.notes import Note, assumed, serious, warning
 
 _DIMENSIONS = {"k": "permeability", "phi": "fraction", "sw": "fraction", "depth": "length", "pc": "pressure"}
 
@@ -24,21 +24,26 @@ class Blocks:
     body: CellRows = field(default_factory=list)
     header_lines: set[int] = field(default_factory=set)  # of the later blocks
     units: dict[int, dict[int, str]] = field(default_factory=dict)  # by column, its unit from each line on
+    titled: set[int] = field(default_factory=set)  # the columns whose present unit is from a title among the rows
     notes: list[Note] = field(default_factory=list)
 
 
 def joined_blocks(header: LabHeader, body: CellRows) -> Blocks:
-    blocks = Blocks(replace(header, headings=list(header.headings)))
+    blocks = Blocks(unit_prose.with_stated_units(header, body))
+    last = unit_prose.last_of_data(body)
     headings, width = blocks.header.headings, len(header.headings)
     places, start, is_moved = list(range(width)), 0, False
     while start < len(body):
         number, row = body[start]
         found, length = _block_at(body, start, [headings[place] for place in places])
         if not found:
+            if start < last:
+                _follow_title(blocks, row, number)
             blocks.body.append((number, _in_order(row, places, len(headings)) if is_moved else row))
             start += 1
             continue
         places = _places(found, blocks, number)
+        _end_titles(blocks, dict(zip(places, found, strict=True)), number)
         is_moved = places != list(range(len(headings)))
         for place, own in zip(places, found, strict=True):
             if (unit := _unit(own)) and (place in blocks.units or unit != _unit(headings[place])):
@@ -54,6 +59,47 @@ def joined_blocks(header: LabHeader, body: CellRows) -> Blocks:
     if len(headings) > width:
         blocks.body = [(number, row + [""] * (len(headings) - len(row))) for number, row in blocks.body]
     return blocks
+
+
+def _follow_title(blocks: Blocks, row: list[str], line: int) -> None:
+    """A title among the rows may give another unit to those below it."""
+    headings = blocks.header.headings
+    if count_filled(row) > 2 and not is_keys_and_values(row):
+        return
+    stated = {
+        place: unit_prose.unit_from_here(said, headings[place])
+        for said in unit_prose.said_in(row)
+        for place in unit_prose.places_of(said, headings)
+    }
+    if not any(map(cells.is_number, row)):
+        for place in sorted(blocks.titled - stated.keys()):
+            name, (since, unit) = headings[place].name, max(blocks.units[place].items())
+            if _has_data_since(blocks, since):
+                text = f"{name} is in {unit} from line {since} on, and is still read so below the title on line {line}"
+                blocks.notes.append(serious("unit-carried-on", text, ". State its unit there", column=name, line=line))
+                blocks.titled.remove(place)
+    for place, unit in stated.items():
+        blocks.titled.discard(place)
+        if unit != _unit(headings[place]):
+            blocks.titled.add(place)
+            what = f"that {headings[place].name} is in {unit} from line {line} on"
+            blocks.notes.append(assumed("unit-in-title", what, column=headings[place].name, line=line, unit=unit))
+        if place in blocks.titled or place in blocks.units:
+            blocks.units.setdefault(place, {})[line] = unit
+
+
+def _end_titles(blocks: Blocks, found: Mapping[int, Heading], line: int) -> None:
+    """A header's unit holds over a title's. Directly below the title, it may be a copy that was left unchanged."""
+    for place in sorted(blocks.titled & {place for place, own in found.items() if _unit(own)}):
+        blocks.titled.remove(place)
+        own, (since, unit) = found[place], max(blocks.units[place].items())
+        if _ratio(_unit(own), unit) != 1 and not _has_data_since(blocks, since):
+            text = f"{own.name} is read in {_unit(own)}, as line {line} says, but line {since} says {unit}. Correct one"
+            blocks.notes.append(serious("title-and-header-differ", text, column=own.name, line=line))
+
+
+def _has_data_since(blocks: Blocks, line: int) -> bool:
+    return any(line < number and any(map(cells.is_number, row)) for number, row in blocks.body)
 
 
 def _block_at(body: CellRows, start: int, current: list[Heading]) -> tuple[list[Heading], int]:

@@ -15,6 +15,7 @@ _STRESS = (
 _METHOD = (
     "core plug lab laboratory rca rcal ccal cca routine conventional measured meas corrected corr uncorrected "
     "steady unsteady state pulse decay api rp40 cms300 porosimeter permeameter "
+    "parallel paralela parallele bedding "
     "absolute abs absoluta absolue horizontal horizontale horiz horz hor horisontal air aire ar luft gas gaz helium "
     "helio he nitrogen n2 medida nucleo kjerne kern керн керну керна абсолютная абсолютной абс газ газу газовая гелию "
     "воздуху азоту горизонтальная параллельно напластованию коэффициент коэф 岩心 岩芯 水平 空气 气测 气体 氦 实测 分析"
@@ -50,12 +51,25 @@ _VOCABULARY = {
         "profundidad profundidade profondeur profondita tiefe teufe dybde dyp diepte глубина глибина 深度 井深",
         "medida muestra amostra nucleo kjerne отбора образца керна 样品 岩心 取样",
     ),
-    "sw": ("водонасыщенность кв vannmetning wassersattigung 含水饱和度", ""),
+    "sw": (
+        "водонасыщенность водонасыщенности водонасиченість кв vannmetning wassersattigung saturacaoagua saturacionagua "
+        "saturationeau saturationdeau saturazioneacqua waterverzadiging 含水饱和度",
+        "коэффициент коэф",
+    ),
+    "pc": (
+        "рк pк рс ркап капиллярноедавление давлениекапиллярное капдавление капілярнийтиск pressaocapilar "
+        "presioncapilar pressioncapillaire pressionecapillare kapillardruck kapillartrykk kapillærtrykk "
+        "capillairedruk cisnieniekapilarne tekanankapiler 毛管压力 毛细管压力 毛细压力 毛管力 毛管圧",
+        "",
+    ),
     "ff": ("formationfactor formationresistivityfactor frf", _STRESS),
     "stress": ("nobp ncs netoverburden netconfining overburdenpressure confiningstress", "net pressure stress"),
 }
 _JOINING = {"at", "to", "of", "in", "by", "de", "del", "da", "la", "al", "a", "en", "по", "s"}
-_OTHER_DIRECTION = re.compile(r"(?i)(?<![a-z])(vert(i[ck]ale?)?|v)(?![a-z])|вертик|перпенд|垂直|垂向")
+_OTHER_DIRECTION = re.compile(
+    r"(?i)(?<![a-z])(vert(i[ck]ale?)?|v|perp(endi\w+)?|senkrecht|normal to)(?![a-z])|вертик|перпенд|垂直|垂向|[⊥⟂┴丄]"
+)
+_SIGNS = str.maketrans(dict.fromkeys("⊥⟂┴丄", " vertical ") | dict.fromkeys("∥‖║", " parallel "))
 _CONDITION = re.compile(r"(?i)@?\s*\d[\d.,]*[\s_]*(psi[ag]?|bar[ag]?|[mk]pa|atm|мпа|°\s?[cf])(?![a-z])")
 _FOOTNOTE = re.compile(r"[¹²³⁴-⁹ᵃᵇᶜᵈ†‡]+|[(\[](\d|[a-c])[)\]]")
 _ACROSS = re.compile(r"(?<!\d)90(?!\d)(\s*(°|deg\w*))?")
@@ -79,13 +93,18 @@ def _pattern(role_name: str) -> re.Pattern[str]:
 
 @cache
 def _manner() -> re.Pattern[str]:
-    return re.compile(_any_of(f"{_STRESS} {_METHOD} {_OF_PERMEABILITY} {_OF_POROSITY} vertical vert") + "{0,5}")
+    return re.compile(
+        _any_of(
+            f"{_STRESS} {_METHOD} {_OF_PERMEABILITY} {_OF_POROSITY} vertical vert perpendicular perp перпендикулярно"
+        )
+        + "{0,5}"
+    )
 
 
 @cache
 def _joined(name: str) -> str:
     """Its words run together, without conditions, footnote marks and small words."""
-    name = _CONDITION.sub(" ", _FOOTNOTE.sub(" ", name))
+    name = _CONDITION.sub(" ", _FOOTNOTE.sub(" ", name.replace("||", "∥").translate(_SIGNS)))
     name = re.sub(r"(?<!\w)[Øø∅](?![a-zæøå])", "phi ", name)
     return "".join(word for word in re.split(r"[\W_]+", _letters(name)) if word not in _JOINING)
 

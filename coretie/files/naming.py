@@ -12,6 +12,13 @@ from transforms.roles import LOG_ROLES, ROLES, role
 FIRST_MNEMONIC = 10  # this closeness and beyond is by a suffix or a company's mnemonic, not by a usual name
 BY_WORDS = 1000  # and this, after every whole name, by a laboratory's words
 
+# A factor beside a name or a unit. Labs differ on whether the numbers have been multiplied by it, or are to be.
+SCALE = re.compile(
+    r"(?i)(?<=.)(?:(?:(?<!ma)(?<!ма)[xх]|[×*·/÷]|\b(?:times|(?:multiplied|divided) by))\s*"
+    r"(?:1e[-+]?\d+|10\^?[-−⁻]?[\d⁰¹²³⁴-⁹]+|"
+    r"1[, ]000|0\.0*1|10)|(?<![\w.])(?:10(?:\^[-−]?|[-−])\d\d?|10⁻?[¹²³⁴-⁹]+|1e[-+]?\d+|thousand(?:th)?s))"
+    r"(?![\d.]|[ _]?(?:psi|bar|[km]pa|atm))"
+)
 _FULL_WIDTH = str.maketrans("（）［］【】，％／", "()[][],%/")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 

@@ -48,7 +48,17 @@ def _sections(code: str) -> list[_Section]:
 
 
 def adds_meaning(code: str) -> bool:
-    return any(own.is_percent or (own.before + own.after).strip(" -/:()dmyhsDMYHS") for own in _sections(code))
+    return any(
+        own.is_percent or _is_in_darcies(own, code) or (own.before + own.after).strip(" -/:()dmyhsDMYHS")
+        for own in _sections(code)
+    )
+
+
+def _is_in_darcies(section: _Section, code: str) -> bool:
+    """Without a space or decimals, 12D is the name of a sample."""
+    return (
+        section.has_digits and section.after.strip(" ()[]") in ("D", "Д") and (section.after[0] == " " or "." in code)
+    )
 
 
 def _section_for(value: float, sections: list[_Section]) -> _Section:
@@ -65,6 +75,8 @@ def shown(cell: Stored, code: str) -> Stored:
     value = float(cell)
     section = _section_for(value, _sections(code))
     before, after = section.before.strip(), section.after.rstrip()
+    if _is_in_darcies(section, code):
+        after = " darcy"
     if not section.has_digits:
         is_limit = marks.split_limit(before)[0] and is_number(before)
         return Stored(before) if is_limit else cell

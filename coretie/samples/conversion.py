@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coretie.files.naming import unit_in_name, without_suffix
+from coretie.files.naming import SCALE, unit_in_name, without_suffix
 from coretie.files.table import Column, base_name
 from coretie.samples.plausibility import implausible, is_plausible, likely_units
 from coretie.samples.settings import STATED_UNITS, gauge_offset, possible_range
@@ -14,7 +14,7 @@ from transforms import saturation_words, units
 from transforms.arrays import Vector
 from transforms.errors import InputError
 from transforms.mnemonics import CONDUCTIVITIES
-from transforms.notes import Count, Note, Part, Remedy, assumed, assumption, setting, warning
+from transforms.notes import Count, Note, Part, Remedy, assumed, assumption, serious, setting, warning
 from transforms.roles import Role
 
 CLEARLY_PERCENT = 1.5  # an unclipped saturation may pass 1, but not by much
@@ -58,8 +58,7 @@ def read_as(
     try:
         values = _in_standard_unit(column.values, unit, entry)
     except InputError as error:
-        remedy = _in_unit(key, column, entry.unit or "1")
-        raise InputError(f"{column.name}: ", error, ". Give its unit, as in ", remedy, column=column.name) from None
+        raise InputError(f"{column.name}: ", error, _asking_for_unit(key, column, entry), column=column.name) from None
     notes += _conversion_notes(column, unit, entry)
     if is_of_bulk:
         values = _of_pore_volume(values, column, porosity, notes)
@@ -80,6 +79,13 @@ def read_as(
     # The later parts of a large file are read in this unit, so it must still say BV or PV.
     unit = named_unit if plain and entry.name in _SATURATIONS else unit
     return Reading(column, unit, np.where(impossible, np.nan, values), limits, impossible, notes)
+
+
+def _asking_for_unit(key: str, column: Column, entry: Role) -> list[Part]:
+    """It proposes none: what was not understood may be a scale or a basis."""
+    remedy = _in_unit(key, column, "UNIT" if entry.unit else "1")
+    basis = " (%BV for percent of the bulk volume)" if entry.name in _SATURATIONS else ""
+    return [f". Give the unit of the numbers as they stand{basis}: ", remedy]
 
 
 def _check_unit(column: Column, values: Vector, impossible: Vector, unit: str, entry: Role, key: str) -> None:
@@ -108,6 +114,8 @@ def _in_likely_units(key: str, column: Column, entry: Role) -> dict[str, Remedy]
 
 
 def _doubts(column: Column, values: Vector, unit: str, entry: Role, key: str) -> list[Note]:
+    if _is_in_two_units(column.values, entry):
+        return [serious("percent-and-fraction", _in_two_units(column), column=column.name, role=key)]
     if not entry.plausible or is_plausible(_usual(np.where(column.values == 0, np.nan, values)), entry):
         return []
     what = f"{column.name} is about {_usual(column.values):.3g} {unit}".strip()
@@ -182,6 +190,13 @@ def _own_unit(column: Column, entry: Role, stated: str | None, key: str, notes: 
     if column.unit_problem:
         raise InputError(column.unit_problem, ". Say which is right: ", _in_unit(key, column, "UNIT"))
     unit = unit_in_name(base_name(column), entry.dimension)[1] if units.is_blank(column.unit) else column.unit
+    if entry.dimension in ("permeability", "pressure") and (scale := SCALE.search(base_name(column))):
+        if units.find_factor(scaled := scale[0] + unit, entry.dimension):
+            return scaled
+        problem = f"{column.name} has a factor, by which its numbers may have been multiplied or may have to be"
+        raise InputError(
+            problem, _asking_for_unit(key, column, entry), code="scaled-unit", column=column.name, role=key
+        )
     if entry.dimension == "fraction":
         return _fraction_unit(column, entry, saturation_words.plain_unit(unit), key, notes)
     if not unit and (evident := _evident_unit(column, entry)):
@@ -222,6 +237,24 @@ def _is_mixed(values: Vector, entry: Role) -> bool:
     return bool(np.median(small) < 0.45 and not np.any((values >= 0.5) & (values < 3)))
 
 
+def _is_in_two_units(values: Vector, entry: Role) -> bool:
+    """Several porosities, far below the others, that would lie among them as fractions."""
+    if entry.name != "phi":
+        return False
+    small, large = values[(values > 0) & (values < 1)], values[(values >= 3) & (values < 100)]
+    if min(len(small), len(large)) < 3 or not _is_mixed(values[values > 0], entry):
+        return False
+    return bool(large.min() / 2 <= 100 * np.median(small) <= large.max() * 1.5)
+
+
+def _in_two_units(column: Column) -> str:
+    small, large = column.values[(column.values > 0) & (column.values < 1)], column.values[column.values >= 3]
+    return (
+        f"{column.name} seems to hold both percent (such as {large[0]:g}) and fractions (such as {small[0]:g}). "
+        "Put it in one unit, or state each block's unit in a row above it"
+    )
+
+
 def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list[Note]) -> str:
     values = np.abs(column.values[np.isfinite(column.values) & (column.values != 0)])
     if not len(values):
@@ -247,4 +280,6 @@ def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list
         text = f"{column.name} states no unit; its values ({span}) are read as percent"
         notes.append(assumption("read-as-percent", text, column=column.name, assumed=f"{column.name} is in %"))
         return "%"
+    if _is_in_two_units(column.values, entry):
+        raise InputError(_in_two_units(column), code="percent-and-fraction", column=column.name, role=key)
     raise unsettled(f"{column.name} states no unit, and its values ({span}) may be fractions or percent")
