@@ -43,11 +43,8 @@ def joined_blocks(header: LabHeader, body: CellRows) -> Blocks:
             start += 1
             continue
         places = _places(found, blocks, number)
-        _end_titles(blocks, dict(zip(places, found, strict=True)), number)
+        _follow_header(blocks, dict(zip(places, found, strict=True)), number)
         is_moved = places != list(range(len(headings)))
-        for place, own in zip(places, found, strict=True):
-            if (unit := _unit(own)) and (place in blocks.units or unit != _unit(headings[place])):
-                blocks.units.setdefault(place, {})[number] = unit
         blocks.header_lines |= {line for line, _ in body[start : start + length]}
         # Written again, a header of another order or unit would belie the rows below it.
         if not is_moved and not blocks.units and len(headings) == width:
@@ -85,6 +82,13 @@ def _follow_title(blocks: Blocks, row: list[str], line: int) -> None:
             what = f"that {headings[place].name} is in {unit} from line {line} on"
             blocks.notes.append(assumed("unit-in-title", what, column=headings[place].name, line=line, unit=unit))
         if place in blocks.titled or place in blocks.units:
+            blocks.units.setdefault(place, {})[line] = unit
+
+
+def _follow_header(blocks: Blocks, found: Mapping[int, Heading], line: int) -> None:
+    _end_titles(blocks, found, line)
+    for place, own in found.items():
+        if (unit := _unit(own)) and (place in blocks.units or unit != _unit(blocks.header.headings[place])):
             blocks.units.setdefault(place, {})[line] = unit
 
 

@@ -19,6 +19,7 @@ from transforms.roles import Role
 
 CLEARLY_PERCENT = 1.5  # an unclipped saturation may pass 1, but not by much
 _SATURATIONS = ("sw", "swi", "swirr", "so", "soi", "sor")
+_OTHER_UNIT = {"m": "ft", "bar": "psi", "us/ft": "us/m", "degC": "degF"}
 # Where a log's units lie so far apart that its median tells which it is in.
 _TELLING_MEDIANS = {"hole": {"inches": (3, 40), "mm": (75, 1000)}, "dt": {"us/ft": (40, 130), "us/m": (220, 650)}}
 
@@ -190,13 +191,8 @@ def _own_unit(column: Column, entry: Role, stated: str | None, key: str, notes: 
     if column.unit_problem:
         raise InputError(column.unit_problem, ". Say which is right: ", _in_unit(key, column, "UNIT"))
     unit = unit_in_name(base_name(column), entry.dimension)[1] if units.is_blank(column.unit) else column.unit
-    if entry.dimension in ("permeability", "pressure") and (scale := SCALE.search(base_name(column))):
-        if units.find_factor(scaled := scale[0] + unit, entry.dimension):
-            return scaled
-        problem = f"{column.name} has a factor, by which its numbers may have been multiplied or may have to be"
-        raise InputError(
-            problem, _asking_for_unit(key, column, entry), code="scaled-unit", column=column.name, role=key
-        )
+    if entry.dimension in ("permeability", "pressure"):
+        unit = _with_scale(column, entry, unit, key)
     if entry.dimension == "fraction":
         return _fraction_unit(column, entry, saturation_words.plain_unit(unit), key, notes)
     if not unit and (evident := _evident_unit(column, entry)):
@@ -205,13 +201,29 @@ def _own_unit(column: Column, entry: Role, stated: str | None, key: str, notes: 
     if unit or stated or not entry.unit:
         return unit or stated or ""
     if not units.DIMENSIONS[entry.dimension].usual:
-        ways: list[Part] = [_in_unit(key, column, entry.unit)]
-        if entry.dimension in STATED_UNITS:
-            ways += [", or ", setting(STATED_UNITS[entry.dimension], entry.unit)]
-        problem = f"{column.name} states no unit. Give it, as in "
-        raise InputError(problem, ways, code="no-unit", column=column.name, role=key, dimension=entry.dimension)
+        raise _no_unit(column, entry, key)
     notes.append(assumed("usual-unit", f"that {column.name} is in {entry.unit}", column=column.name, unit=entry.unit))
     return entry.unit
+
+
+def _with_scale(column: Column, entry: Role, unit: str, key: str) -> str:
+    """Only 10-3 um2 and its like are meant one way by all."""
+    if not (scale := SCALE.search(base_name(column))):
+        return unit
+    if units.find_factor(scale[0] + unit, entry.dimension):
+        return scale[0] + unit
+    problem = f"{column.name} has a factor, by which its numbers may have been multiplied or may have to be"
+    raise InputError(problem, _asking_for_unit(key, column, entry), code="scaled-unit", column=column.name, role=key)
+
+
+def _no_unit(column: Column, entry: Role, key: str) -> InputError:
+    """It offers a choice, since one unit alone would be taken for advice."""
+    choices = (entry.unit, _OTHER_UNIT[entry.unit]) if entry.unit in _OTHER_UNIT else ("UNIT",)
+    ways = remedies.between(" or ", (_in_unit(key, column, unit) for unit in choices))
+    if name := STATED_UNITS.get(entry.dimension):
+        ways += [", or ", *remedies.between(" or ", (setting(name, unit) for unit in choices))]
+    problem = f"{column.name} states no unit. Give it, as in "
+    return InputError(problem, ways, code="no-unit", column=column.name, role=key, dimension=entry.dimension)
 
 
 def _evident_unit(column: Column, entry: Role) -> str:
@@ -264,6 +276,8 @@ def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list
     span = f"{values.min():g} to {values.max():g}"
 
     def unsettled(problem: str) -> InputError:
+        if _is_in_two_units(column.values, entry):
+            return InputError(_in_two_units(column), code="percent-and-fraction", column=column.name, role=key)
         ways: list[Part] = [". Settle it with ", _in_unit(key, column, "%"), " or ", _in_unit(key, column, "v/v")]
         return InputError(problem, ways, code="percent-or-fraction", column=column.name, role=key)
 
@@ -280,6 +294,4 @@ def _fraction_unit(column: Column, entry: Role, unit: str, key: str, notes: list
         text = f"{column.name} states no unit; its values ({span}) are read as percent"
         notes.append(assumption("read-as-percent", text, column=column.name, assumed=f"{column.name} is in %"))
         return "%"
-    if _is_in_two_units(column.values, entry):
-        raise InputError(_in_two_units(column), code="percent-and-fraction", column=column.name, role=key)
     raise unsettled(f"{column.name} states no unit, and its values ({span}) may be fractions or percent")

@@ -136,6 +136,12 @@ def test_a_stress_is_no_factor(read, name):
     assert read(PLUGS.replace("Permeability", f"{name} (mD)"), "k", k=name) == ([2, 4, 8], [])
 
 
+def test_a_missing_unit_is_a_choice(read):
+    with pytest.raises(InputError) as error:
+        read(CURVE.replace(" (psi)", ""), "pc")
+    assert [remedy.value for remedy in error.value.note.remedies] == ["Pc:bar", "Pc:psi", "bar", "psi"]
+
+
 def test_names():
     for name in ("Рк", "Капиллярное давление", "毛管压力", "Pressão capilar", "Presión capilar", "Kapillardruck"):
         assert usual_role(name) == "pc"
