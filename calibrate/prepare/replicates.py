@@ -19,7 +19,7 @@ Rows = list[int]
 class Clues:
     """What a table says of each row."""
 
-    family: Sequence[Hashable]  # its well, core run and direction; a plug has but one of each
+    family: Sequence[tuple[Hashable, ...]]  # its well, core run and direction; a plug has but one of each
     names: Vector
     depth: Vector
     measured: Sequence[Vector]  # the quantities that were measured on the plug itself
@@ -46,6 +46,24 @@ def repeated_plugs(clues: Clues) -> list[Rows]:
         if _differ_in_a_condition(level, clues) and _are_alike(level, clues):
             return level
     return plugs
+
+
+def plugs_across(clues: Clues, sources: Vector, is_likely: bool) -> bool:
+    """Whether several sources hold the same plugs. Two wells may share names and depths, but not values too."""
+    groups = [rows for rows in repeated_plugs(clues) if len(set(sources[rows].tolist())) > 1]
+    return len(groups) > 2 and (is_likely or _are_alike(groups, clues))
+
+
+def are_offset(groups: Sequence[Rows], clues: Clues) -> bool:
+    """Whether, in some quantity, the plugs' last rows lie to one side of their first too often for mere repeats."""
+    from scipy.special import bdtr
+
+    first, last = np.array([(rows[0], rows[-1]) for rows in groups]).T
+    for values in clues.measured:
+        lower, higher = int(np.sum(values[last] < values[first])), int(np.sum(values[last] > values[first]))
+        if lower + higher and bdtr(min(lower, higher), lower + higher, 0.5) < 5e-3:
+            return True
+    return False
 
 
 def _names_carried_down(clues: Clues) -> list[str]:

@@ -1,9 +1,10 @@
-"""A table of several wells or cores, in which a title line starts the rows of each."""
+"""A table of several wells, cores or conditions, in which a title line starts the rows of each."""
 
 import re
 from dataclasses import replace
 
 from coretie.files import cells
+from coretie.files.condition_words import UNSTATED, conditions_in
 from coretie.files.grids import CellRows, count_filled, first_filled
 from coretie.files.lab_header import Heading, LabHeader
 from coretie.files.purposes import fits, role_of
@@ -15,10 +16,12 @@ _CORE = re.compile(
     r"(\d+[a-z]?|(?<=\W)[a-z])(?:\s*$|\s*[:,;(]|\s+[-–\d]|\s+(?:cont|from|depth|interval))"
 )
 _WELL = re.compile(r"(?i:(well|pozo|brønn|скважина))\s+([A-Z]|\S*\d\S*(?: \S{1,4})?|\S+ \S*\d\S*)")
+_REMARK = re.compile(r"(?i)[*†‡#(]|\d+\)|(notes?|nb|remarks?)\b|(plug|sample)s? \S*\d")
 
 
 def with_title_columns(header: LabHeader, body: CellRows) -> tuple[LabHeader, CellRows]:
-    """With a column for the cores and one for the wells that titles among the rows name."""
+    """With a column for the cores, the wells and each condition that titles among the rows name."""
+    header, body = _with_condition_columns(header, body)
     header, body = _with_core_column(header, body)
     header = replace(header, titles=list(map(_keyed, header.titles)))
     return _with_well_column(header, [(number, _with_key(row)) for number, row in body])
@@ -33,6 +36,33 @@ def _keyed(title: str) -> str:
 
 def _with_key(row: list[str]) -> list[str]:
     return row if any(row[1:]) else [_keyed(row[0]), *row[1:]]
+
+
+def _conditions_titled(row: list[str]) -> dict[str, str]:
+    filled = [cell for cell in row if cell]
+    is_title = len(filled) == 1 or (not _is_data(row) and (len(filled) == 2 or ":" in filled[0]))
+    return conditions_in(" ".join(filled)) if filled and is_title and not _REMARK.match(filled[0]) else {}
+
+
+def _with_condition_columns(header: LabHeader, body: CellRows) -> tuple[LabHeader, CellRows]:
+    """A column for each aspect, such as the stress, that changes from block to block."""
+    titled = {number: stated for number, row in body if (stated := _conditions_titled(row))}
+    if not titled or not any(role_of(own.name) in ("k", "phi", "pc", "sw", "ff", "ri") for own in header.headings):
+        return header, body
+    first = {aspect: value for title in header.titles for aspect, value in conditions_in(title).items()}
+    for aspect in dict.fromkeys(aspect for stated in titled.values() for aspect in stated):
+        if aspect.casefold() in (own.name.casefold() for own in header.headings):
+            continue
+        state, width = first.get(aspect, UNSTATED), len(header.headings)
+        rows: CellRows = []
+        for number, row in body:
+            state = titled.get(number, {}).get(aspect, state)
+            rows.append(
+                (number, _with_cell(row, width, state if number not in titled and count_filled(row) > 1 else ""))
+            )
+        if len({row[width] for _, row in rows} - {""}) > 1:
+            header, body = replace(header, headings=[*header.headings, Heading(aspect, aspect)]), rows
+    return header, body
 
 
 def _core_named(row: list[str]) -> str:

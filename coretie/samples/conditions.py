@@ -4,8 +4,10 @@ import re
 
 import numpy as np
 
+from coretie.files.condition_words import orientations_of_names
 from coretie.samples.inputs import is_curve
 from coretie.samples.plan import Plan
+from coretie.samples.replicates import names_of
 from transforms import units
 from transforms.arrays import Vector, relabelled
 from transforms.chain.needs import Missing
@@ -20,6 +22,16 @@ def holds(plan: Plan, condition: str) -> tuple[Vector, Vector]:
     """Where it is true, and where undecided. A fraction that is compared with a number above 1 is in percent."""
 
     def lookup(name: str) -> Vector:
+        exact = next((own for own in plan.dataset.table.columns if own.name == name), None)
+        # Among stresses there may be the word 'ambient'.
+        if (
+            exact
+            and not exact.is_text
+            and (word := re.search(rf"{re.escape(name)}`?\s*[=!]=\s*['\"](\D.*?)['\"]", condition))
+        ):
+            labels = exact.labels()
+            if word[1] in labels:
+                return labels
         beside = re.findall(
             rf"\b{re.escape(name)}\s*[<>=!]+\s*(\d*\.?\d+)|(\d*\.?\d+)\s*[<>=!]+\s*{re.escape(name)}\b", condition
         )
@@ -46,6 +58,9 @@ def named(plan: Plan, name: str) -> Vector:
     if name == "zone" and plan.has_overlaps:
         return relabelled(plan.pieces.tolist(), {piece: zones_of(piece) for piece in set(plan.pieces.tolist())})
     columns = plan.dataset.columns
+    is_unlisted = name == "orientation" and not columns.lookup(name)
+    if is_unlisted and (told := orientations_of_names(names_of(plan.dataset).tolist())):
+        return np.array(told, dtype=object)
     exact = next((column for column in plan.dataset.table.columns if column.name == name), None)
     if name in ROLES:
         is_label = role(name).dimension == "text"
@@ -83,5 +98,7 @@ def _in_standard_unit(plan: Plan, name: str) -> Vector:
     unit = plan.roles.origins.get(name, {}).get("unit")
     if unit and role(name).dimension in units.DIMENSIONS and _is_converted(unit, name):
         text = f"in conditions {name} is in {role(name).unit}, though its column is in {unit}"
+        if (own := plan.roles.origins[name].get("column")) and own != name:
+            text += f"; write `{own}` to compare in {unit}"
         plan.notes.add(warning("condition-unit", text, role=name, unit=role(name).unit))
     return values

@@ -62,7 +62,9 @@ class Gathering:
         own = {column.name: column for column in self.dataset.table.columns}
         origins = {name: self.inputs.get(name, {}).get("column") for name in self.model.roles}
         columns = {name: own[origin] for name, origin in origins.items() if origin in own}
-        return Sheet(self.dataset, list(columns), list(columns.values()))
+        tension = self.loader.loaded.get("tension", np.empty(0))
+        tensions = np.unique(tension[np.isfinite(tension)]).tolist()
+        return Sheet(self.dataset, list(columns), list(columns.values()), tensions)
 
     def samples(self, by: str | None, more_roles: Sequence[str]) -> Samples:
         labels = dict(self.labels)

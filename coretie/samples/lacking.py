@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from coretie.files import condition_words
 from coretie.samples.columns import Columns
 from coretie.samples.plan import Plan
+from coretie.samples.replicates import chosen
 from transforms.chain.needs import FLUIDS, LABORATORY_FLUIDS, Missing, nearest
 from transforms.errors import InputError, listing
 from transforms.kinds import KINDS
@@ -27,7 +29,7 @@ def lacking_inputs(kind: Kind, model: Model, plan: Plan, names: Sequence[str]) -
     for name, missing in lacking.items():
         parts.append(f". It also needs {name}. Give " if parts else f"{kind.name} needs {name}. Give ")
         if is_laboratory and FLUIDS in missing.needs:
-            parts += LABORATORY_FLUIDS.how
+            parts += [*LABORATORY_FLUIDS.how, *_one_system(plan)]
         else:
             parts += _ways(missing, may_be_computed=name != model.target or name in ("ff", "ri"))
     if is_laboratory and "drho" in lacking and "height" in model.inputs and _missing(plan, "tension"):
@@ -35,6 +37,17 @@ def lacking_inputs(kind: Kind, model: Model, plan: Plan, names: Sequence[str]) -
     parts.append(f". Its columns are {columns.names()}")
     parts += _other_ways(kind, model, columns, list(lacking))
     return columns.error(parts, code="missing-input", role=names[0], roles=list(lacking))
+
+
+def _one_system(plan: Plan) -> list[Part]:
+    """No one setting is right for a table of several fluid systems."""
+    for own in plan.dataset.table.columns:
+        cells = list(dict.fromkeys(own.labels().tolist())) if own.is_text else []
+        systems = condition_words.conditions_of_cells(own.name, cells).get(condition_words.FLUIDS, {})
+        if len(set(systems.values())) > 1:
+            text = f". {own.name} names several ({listing(systems)}), so fit one at a time, as with "
+            return [text, option("where", chosen(own, next(iter(systems))))]
+    return []
 
 
 def _other_ways(kind: Kind, model: Model, columns: Columns, lacking: Sequence[str]) -> list[Part]:

@@ -18,6 +18,7 @@ from coretie.samples.columns import by_role
 from coretie.samples.dataset import Dataset
 from coretie.samples.exclusions import exclusion_steps
 from coretie.samples.gathering import Gathering, Preparation
+from coretie.samples.mixtures import mixtures
 from coretie.samples.replicates import name_plugs
 from coretie.samples.source import Source
 from transforms import history
@@ -50,7 +51,14 @@ class Gathered:
     notes: list[Note]
 
     def fitted(self) -> Transform:
-        transform = fitted(self.kind, self.form, self.samples, self.options)
+        try:
+            transform = fitted(self.kind, self.form, self.samples, self.options)
+        except InputError as error:
+            # A condition in another unit than the user thought leaves too few rows, or none.
+            hint = next((note for note in self.notes if note.code == "condition-unit"), None)
+            if hint is None or self.samples.used.all():
+                raise
+            raise InputError(error, ". Note that ", list(hint.parts)) from None
         samples, unlisted = self._without_the_bulk_of_a_log(transform)
         tension = self._tension(transform)
         notes = [*self.notes, *self._pooled_twice(transform)]
@@ -115,13 +123,22 @@ def gather(kind: Kind, sources: Sequence[Source], preparation: Preparation, opti
         options = replace(options, units=_in_one_unit(model, gatherings, parts, options.units))
     _check_each_file_once([gathering.dataset for gathering in gatherings])
     samples = Samples.stack(parts)
-    if not (kind.by_plug or kind.depths or any(own.dataset.is_log for own in gatherings)):
-        is_usable = samples.used & _has_values(samples, kind, model)
-        if options.by:
-            is_usable &= samples.labels["group"] != ""
-        sheets = [gathering.sheet for gathering in gatherings]
-        notes.add(name_plugs(samples, sheets, is_usable, within_groups=bool(options.by)))
+    if not (kind.depths or any(own.dataset.is_log for own in gatherings)):
+        notes.add(*_how_rows_differ(kind, model, samples, gatherings, options.by))
     return Gathered(kind, form, model, samples, options, _record(gatherings, preparation), notes)
+
+
+def _how_rows_differ(
+    kind: Kind, model: Model, samples: Samples, gatherings: Sequence[Gathering], by: str | None
+) -> list[Note | None]:
+    is_usable = samples.used & _has_values(samples, kind, model)
+    if by:
+        is_usable &= samples.labels["group"] != ""
+    sheets = [gathering.sheet for gathering in gatherings]
+    repeats = None if kind.by_plug else name_plugs(samples, sheets, is_usable, within_groups=bool(by))
+    if repeats and repeats.code == "mixed-conditions":
+        return [repeats]
+    return [repeats, *mixtures(kind, model, samples, sheets, is_usable)]
 
 
 def _has_values(samples: Samples, kind: Kind, model: Model) -> Vector:

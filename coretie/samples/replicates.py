@@ -4,12 +4,21 @@ import keyword
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.prepare.replicates import Clues, Rows, repeated_plugs, share_told_apart, sharing
+from calibrate.prepare.replicates import (
+    Clues,
+    Rows,
+    are_offset,
+    plugs_across,
+    repeated_plugs,
+    share_told_apart,
+    sharing,
+)
 from calibrate.prepare.samples import Samples
+from coretie.files.condition_words import conditions_in
 from coretie.files.table import Column
 from coretie.samples.dataset import Dataset
 from coretie.samples.well_names import filled_down
@@ -32,6 +41,7 @@ _CONDITION_VALUE = re.compile(
     r"|\d ?(psi|bar|mpa)"
 )
 _REPEAT_HEADING = re.compile(r"repeat|replicate|duplicate|rerun|trial|\b(rep|run|pass|reading|measurement)\b")
+_DITTO = re.compile(r"""(?i)[-–\s]*(["“”„〃″»]|''|,,|//|do\.?|ditto|idem|same|as above|то же|同上)[-–\s]*""")
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,7 @@ class Sheet:
     dataset: Dataset
     measured: Sequence[str]  # the roles that were read from its own columns
     fitted: Sequence[Column]  # those columns
+    tensions: Sequence[float]  # of its fluids, before any conversion
 
 
 @dataclass(frozen=True)
@@ -83,21 +94,33 @@ class _Heading:
         is_so_named = re.search(r"orient|direction", self.words)
         return bool(is_so_named) or {"along", "across"} <= {own.lastgroup for own in found if own}
 
-    def chosen(self, value: str) -> str:
-        """The condition that keeps the rows with this value."""
-        name = self.column.name
-        if not name.isidentifier() or keyword.iskeyword(name.casefold()):
-            name = f"`{name}`"
-        if not self.column.is_text and re.fullmatch(r"-?[\d.]+", value):
-            return f"{name} == {value}"
-        return f'{name} == "{value}"' if "'" in value else f"{name} == '{value}'"
+
+def chosen(column: Column, *values: str) -> str:
+    """The condition that keeps the rows with these values."""
+    name = column.name
+    if not name.isidentifier() or keyword.iskeyword(name.casefold()):
+        name = f"`{name}`"
+    return " or ".join(f"{name} == {_literal(column, value)}" for value in values)
+
+
+def _literal(column: Column, value: str) -> str:
+    if not column.is_text and re.fullmatch(r"-?[\d.]+", value):
+        return value
+    return f'"{value}"' if "'" in value else f"'{value}'"
+
+
+def ways_to_choose_a_source(sources: Sequence[str]) -> list[Part]:
+    sheets = [name.partition(" [")[2].removesuffix("]") for name in sources]
+    if not all(sheets):
+        return [f"one of {listing(sources)} alone"]
+    return between(" or ", [option("sheet", name) for name in list(dict.fromkeys(sheets))[:4]])
 
 
 def name_plugs(samples: Samples, sheets: Sequence[Sheet], is_usable: Vector, within_groups: bool) -> Note | None:
     """Sets the label `plug`, but only if some plug has several usable rows."""
     rows = np.flatnonzero(is_usable)
     used, headings = samples.take(rows), _headings(sheets, rows)
-    clues = _clues(used, sheets, rows, headings)
+    clues = _across_sources(_clues(used, sheets, rows, headings), used)
     # Rows that are fitted apart, as by their method, are not counted twice.
     apart = used.labels["group"] if within_groups else texts("", len(used))
     if any(used.labels["plug"]):  # the user has named the column
@@ -105,21 +128,25 @@ def name_plugs(samples: Samples, sheets: Sequence[Sheet], is_usable: Vector, wit
     elif groups := [part for plug in repeated_plugs(clues) for part in sharing(plug, apart.tolist())]:
         samples.labels["plug"] = texts("", len(samples))
         samples.labels["plug"][rows] = _unique_names(used, clues.names, groups)
-    return _note(groups, headings, used) if groups else None
+    return _note(groups, headings, used, clues) if groups else None
 
 
 def _headings(sheets: Sequence[Sheet], rows: Vector) -> list[_Heading]:
-    """The columns of few values that are not fitted; those of one name are one column in all sheets."""
+    found = [_Heading(own, labels) for own, labels in pooled_columns(sheets, rows)]
+    return [own for own in found if own.has_few_values]
+
+
+def pooled_columns(sheets: Sequence[Sheet], rows: Vector, only_text: bool = False) -> list[tuple[Column, Vector]]:
+    """The columns that are not fitted, with their labels; those of one name are one column in all sheets."""
     columns: dict[str, Column] = {}
     labels: dict[str, Vector] = {}
     ends = np.cumsum([len(sheet.dataset.table) for sheet in sheets])
     for sheet, end in zip(sheets, ends, strict=True):
         for own in sheet.dataset.table.columns:
-            if own not in sheet.fitted:
+            if own not in sheet.fitted and (own.is_text or not only_text):
                 columns.setdefault(own.name, own)
                 labels.setdefault(own.name, texts("", ends[-1]))[end - len(own.values) : end] = own.labels()
-    found = [_Heading(own, labels[name][rows]) for name, own in columns.items()]
-    return [own for own in found if own.has_few_values]
+    return [(own, labels[name][rows]) for name, own in columns.items()]
 
 
 def _labels(dataset: Dataset, *roles: str) -> Vector:
@@ -130,8 +157,31 @@ def _labels(dataset: Dataset, *roles: str) -> Vector:
     return texts("", len(dataset.table))
 
 
+def names_of(dataset: Dataset) -> Vector:
+    """Each row's plug or sample. A ditto mark stands for the name above."""
+    names = _labels(dataset, "plug", "sample").copy()
+    for row in range(1, len(names)):
+        if _DITTO.fullmatch(names[row]):
+            names[row] = names[row - 1]
+    return names
+
+
+def _across_sources(clues: Clues, used: Samples) -> Clues:
+    """Files or sheets that name no well are of different wells, unless they prove to hold the same plugs."""
+    sources = used.labels["source"]
+    if len(names := distinct(sources)) < 2:
+        return clues
+    family = [(well, *own[1:]) for well, own in zip(used.labels["well"], clues.family, strict=True)]
+    as_one = replace(clues, family=family)
+    return as_one if plugs_across(as_one, sources, _state_different_conditions(names)) else clues
+
+
+def _state_different_conditions(sources: Sequence[str]) -> bool:
+    return len({str(conditions_in(name)) for name in sources}) > 1
+
+
 def _clues(used: Samples, sheets: Sequence[Sheet], rows: Vector, headings: Sequence[_Heading]) -> Clues:
-    names = np.concatenate([_labels(sheet.dataset, "plug", "sample") for sheet in sheets])[rows]
+    names = np.concatenate([names_of(sheet.dataset) for sheet in sheets])[rows]
     runs = np.concatenate([filled_down(_labels(sheet.dataset, "core")) for sheet in sheets])[rows]
     depth = used.values.get("depth", np.full(len(used), np.nan))
     # Two runs share no depth, so a "run" that changes at one depth counts the measurements.
@@ -160,7 +210,7 @@ def _unique_names(used: Samples, names: Vector, groups: Sequence[Rows]) -> Vecto
     return np.array([given[row] for row in first.tolist()], dtype=object)
 
 
-def _note(groups: Sequence[Rows], headings: Sequence[_Heading], used: Samples) -> Note:
+def _note(groups: Sequence[Rows], headings: Sequence[_Heading], used: Samples, clues: Clues) -> Note:
     rows = sum(map(len, groups))
     facts = {"rows": rows, "plugs": len(groups)}
     start = f"{rows} rows are of only {counted(len(groups), 'plug')}"
@@ -168,15 +218,18 @@ def _note(groups: Sequence[Rows], headings: Sequence[_Heading], used: Samples) -
     if not telling:
         files = distinct(used.labels["source"][np.concatenate(groups)])
         if share_told_apart(groups, used.labels["source"]) > 0.5:
-            text = f"{start}, which stand in several of {listing(files)}. Each plug counts once in the errors"
-            return warning("repeated-plugs", text, **facts)
+            text = f"{start}, which stand in several of {listing(files)}"
+            if _state_different_conditions(files) or are_offset(groups, clues):
+                text += ", under different conditions. The fit mixes them; choose with "
+                return serious("mixed-conditions", text, ways_to_choose_a_source(files), **facts, values=files)
+            return warning("repeated-plugs", f"{text}. Each plug counts once in the errors", **facts)
         lines = listing(used.labels["line"][groups[0]])
         text = f"{start} (such as lines {lines}), and no column tells them apart. Each plug counts once in the errors"
         return warning("repeated-plugs", text, **facts)
     best = max(telling, key=lambda own: (own.is_condition, share_told_apart(groups, own.labels), own.is_repeat))
     text = f"{start}, told apart by {best.column.name} ({listing(best.values)}). "
     usual = [value for value in best.values[:4] if np.sum(best.labels == value) > 1] or best.values[:1]
-    ways: list[Part] = between(" or ", [option("where", best.chosen(value)) for value in usual])
+    ways: list[Part] = between(" or ", [option("where", chosen(best.column, value)) for value in usual])
     about = {**facts, "column": best.column.name, "values": best.values}
     # A column of unknown meaning that sorts every plug's rows in the same way may well be a method.
     is_systematic = len(groups) > 2 and share_told_apart(groups, best.labels) >= 0.9 and not best.is_repeat

@@ -113,7 +113,7 @@ def test_different_plugs_stay_apart(table):
     result = fit(table)
     assert result.options["errors"] == "independent"
     assert "plug" not in result.samples
-    assert not note_of(result, "mixed-conditions", "repeated-plugs")
+    assert not any("plugs" in note.facts for note in result.notes)
 
 
 def test_methods_that_are_fitted_apart_are_not_mixed():

@@ -1,0 +1,104 @@
+"""What a title, a sheet's name or a cell says of the conditions of a measurement."""
+
+import re
+from collections.abc import Sequence
+
+ORIENTATION, STRESS, METHOD, CYCLE, FLUIDS = "Orientation", "Condition", "Method", "Cycle", "Fluid system"
+HORIZONTAL, VERTICAL, AMBIENT = "horizontal", "vertical", "ambient"
+UNSTATED = "not stated"  # of a first block without a title
+
+_GAS, _WATER = "(?:air|gas|n2|nitrogen)", "(?:brine|water)"
+_WORDS = {
+    ORIENTATION: {
+        HORIZONTAL: r"\b(hori[sz]\w*|horz?|kh|parallel|paralel\w*|гориз\w*|паралл\w*)\b|∥|水平",
+        VERTICAL: r"\b(verti[ck]a\w*|vert|kv|perp|perpendic\w*|senkrecht|верт\w*|перп\w*)\b|⊥|垂直",
+    },
+    STRESS: {
+        AMBIENT: r"\b(ambient\w*|amb|unstressed|atmospheric|(room|surface|lab\w*) cond\w*|атмосф\w*)\b|常压",
+        "stressed": r"\b(overburden|stress(ed)?|confin\w*|in ?situ|ncs|nobp?|reservoir cond\w*"
+        r"|пластовы\w* усл\w*)\b|覆压",
+    },
+    METHOD: {
+        "Klinkenberg": r"\b(klink\w*|kl|kinf|клинкенберг\w*)\b",
+        "gas": rf"^{_GAS}$|\b({_GAS} perm\w*|to {_GAS}|k ?air|ka|uncorrected)\b",
+        "liquid": rf"^({_WATER}|liquid)$|\b(({_WATER}|liquid) perm\w*|to {_WATER}|kw)\b",
+    },
+    CYCLE: {
+        "drainage": r"\b(drain\w*|drena[gj]\w*|intrusion|injection|дренир\w*|дренаж)\b|进汞|驱替",
+        "imbibition": r"\b(imb|[ie]mbib\w*|embebi\w*|extrusion|withdrawal|ejection|пропитк\w*)\b|退汞|吸入",
+    },
+    FLUIDS: {
+        "mercury-air": r"\b(mercur\w*|hg|micp|hpmi|ртут\w*)\b|压汞",
+        "air-brine": rf"\b({_GAS} ?{_WATER}|{_WATER} ?{_GAS}|газ вода)\b",
+        "oil-brine": rf"\b(oil ?{_WATER}|{_WATER} ?oil|нефть вода)\b",
+        "air-oil": rf"\b({_GAS} ?(oil|kerosene)|oil ?{_GAS})\b",
+    },
+}
+# What cells may say under a heading that leaves no doubt.
+_SHORT = {
+    ORIENTATION: (
+        "orient|dir|axis|type|h v|ориент|направл",
+        {"h": HORIZONTAL, "x": HORIZONTAL, "v": VERTICAL, "z": VERTICAL},
+    ),
+    CYCLE: ("cycle|process|curve|branch|d i", {"d": "drainage", "dr": "drainage", "pd": "drainage", "i": "imbibition"}),
+    FLUIDS: (
+        "fluid|system",
+        {
+            "a b": "air-brine",
+            "ab": "air-brine",
+            "g w": "air-brine",
+            "o b": "oil-brine",
+            "ob": "oil-brine",
+            "o w": "oil-brine",
+        },
+    ),
+}
+_PRESSURE = re.compile(r"(?i)(\d[\d,.]*)[\s_]*(psi|bar|mpa|kpa|мпа)[ag]?\b")
+_PRESSURE_AFTER = re.compile(r"(?i)\b(psi|bar|mpa|kpa)[ag]?\W+(\d[\d,.]*)\s*$")
+_OTHER_MATTER = re.compile(r"\b(frac\w*|crack\w*|fissur\w*|burrow\w*|lamin\w*|bedded|stylol\w*|depths?|wells?|scale)\b")
+_AFFIXED = re.compile(r"(?i)([hv])[\s._-]?\d[\d./-]*|.*\d[\s._(/-]*([a-z]|hor\w*|ver\w*)[.)]?(?:(?<=[hv])\d)?")
+
+
+def _words(text: str) -> str:
+    return re.sub(r"[^\w∥⊥]+|_", " ", text.casefold()).strip()
+
+
+def conditions_in(text: str) -> dict[str, str]:
+    """By aspect. A text that names two of one aspect, as 'horizontal and vertical', states neither."""
+    words, stated = _words(text), {}
+    for aspect, patterns in _WORDS.items():
+        found = [value for value, pattern in patterns.items() if re.search(pattern, words)]
+        if len(found) == 1 or (found == [AMBIENT, "stressed"] and "ambient stress" in words):
+            stated[aspect] = found[0]
+    if _OTHER_MATTER.search(words):
+        stated.pop(ORIENTATION, None)
+    pressures = _PRESSURE.findall(text) or [found[::-1] for found in _PRESSURE_AFTER.findall(text)]
+    if len(pressures) == 1 and stated.get(STRESS) != AMBIENT:
+        stated[STRESS] = "at " + " ".join(pressures[0]).replace(",", "").casefold()
+    return stated
+
+
+def conditions_of_cells(heading: str, cells: Sequence[str]) -> dict[str, dict[str, str]]:
+    """By aspect, what each of a column's different cells states."""
+    stated: dict[str, dict[str, str]] = {}
+    are_letters = {cell.casefold() for cell in cells} == {"h", "v"}
+    for cell in cells:
+        found = conditions_in(cell)
+        for aspect, (pattern, meanings) in _SHORT.items():
+            if _words(cell) in meanings and (are_letters or re.search(pattern, _words(heading))):
+                found[aspect] = meanings[_words(cell)]
+        for aspect, value in found.items():
+            stated.setdefault(aspect, {})[cell] = value
+    return stated
+
+
+def orientations_of_names(names: Sequence[str]) -> list[str] | None:
+    """From names such as 12H and 12V, or 12 and 12V; None if they mark no plug as vertical."""
+    found = [_AFFIXED.fullmatch(name) for name in names]
+    letters = [(own[1] or own[2])[0].casefold() if own else "" for own in found]
+    is_lettering = len(set(letters) - {"", "h", "v"}) > 2
+    # V1 alone may be a well's or a laboratory's letter.
+    is_prefix = "h" not in letters and any(own and own[1] for own in found)
+    if "v" not in letters or is_lettering or is_prefix:
+        return None
+    return [VERTICAL if letter == "v" else HORIZONTAL for letter in letters]
