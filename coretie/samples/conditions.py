@@ -22,16 +22,11 @@ def holds(plan: Plan, condition: str) -> tuple[Vector, Vector]:
     """Where it is true, and where undecided. A fraction that is compared with a number above 1 is in percent."""
 
     def lookup(name: str) -> Vector:
-        exact = next((own for own in plan.dataset.table.columns if own.name == name), None)
-        # Among stresses there may be the word 'ambient'.
-        if (
-            exact
-            and not exact.is_text
-            and (word := re.search(rf"{re.escape(name)}`?\s*[=!]=\s*['\"](\D.*?)['\"]", condition))
-        ):
-            labels = exact.labels()
-            if word[1] in labels:
-                return labels
+        if (labels := _words_among_numbers(plan, name, condition)) is not None:
+            return labels
+        is_unlisted = name == "orientation" and not plan.dataset.columns.lookup(name)
+        if is_unlisted and (told := orientations_of_names(names_of(plan.dataset).tolist())):
+            return np.array(told, dtype=object)
         beside = re.findall(
             rf"\b{re.escape(name)}\s*[<>=!]+\s*(\d*\.?\d+)|(\d*\.?\d+)\s*[<>=!]+\s*{re.escape(name)}\b", condition
         )
@@ -46,6 +41,13 @@ def holds(plan: Plan, condition: str) -> tuple[Vector, Vector]:
     return Expression(condition, lookup).holds()
 
 
+def _words_among_numbers(plan: Plan, name: str, condition: str) -> Vector | None:
+    """A column's cells, if it is compared with one of its words, as 'ambient' among stresses."""
+    exact = next((own for own in plan.dataset.table.columns if own.name == name and not own.is_text), None)
+    word = re.search(rf"{re.escape(name)}`?\s*[=!]=\s*['\"](\D.*?)['\"]", condition)
+    return exact.labels() if exact and word and word[1] in exact.labels() else None
+
+
 def _computed(plan: Plan, name: str) -> Vector:
     try:
         return plan.values(name)
@@ -58,9 +60,6 @@ def named(plan: Plan, name: str) -> Vector:
     if name == "zone" and plan.has_overlaps:
         return relabelled(plan.pieces.tolist(), {piece: zones_of(piece) for piece in set(plan.pieces.tolist())})
     columns = plan.dataset.columns
-    is_unlisted = name == "orientation" and not columns.lookup(name)
-    if is_unlisted and (told := orientations_of_names(names_of(plan.dataset).tolist())):
-        return np.array(told, dtype=object)
     exact = next((column for column in plan.dataset.table.columns if column.name == name), None)
     if name in ROLES:
         is_label = role(name).dimension == "text"

@@ -216,13 +216,9 @@ def _note(groups: Sequence[Rows], headings: Sequence[_Heading], used: Samples, c
     start = f"{rows} rows are of only {counted(len(groups), 'plug')}"
     telling = [own for own in headings if _tells_apart(own, groups)]
     if not telling:
-        files = distinct(used.labels["source"][np.concatenate(groups)])
         if share_told_apart(groups, used.labels["source"]) > 0.5:
-            text = f"{start}, which stand in several of {listing(files)}"
-            if _state_different_conditions(files) or are_offset(groups, clues):
-                text += ", under different conditions. The fit mixes them; choose with "
-                return serious("mixed-conditions", text, ways_to_choose_a_source(files), **facts, values=files)
-            return warning("repeated-plugs", f"{text}. Each plug counts once in the errors", **facts)
+            files = distinct(used.labels["source"][np.concatenate(groups)])
+            return _note_on_sources(start, files, are_offset(groups, clues), facts)
         lines = listing(used.labels["line"][groups[0]])
         text = f"{start} (such as lines {lines}), and no column tells them apart. Each plug counts once in the errors"
         return warning("repeated-plugs", text, **facts)
@@ -236,6 +232,14 @@ def _note(groups: Sequence[Rows], headings: Sequence[_Heading], used: Samples, c
     if best.is_condition or is_systematic:
         return serious("mixed-conditions", text, "The fit mixes them; choose with ", ways, **about)
     return warning("repeated-plugs", text, "Each plug counts once in the errors; to choose, give ", ways, **about)
+
+
+def _note_on_sources(start: str, files: Sequence[str], is_offset: bool, facts: dict[str, int]) -> Note:
+    text = f"{start}, which stand in several of {listing(files)}"
+    if is_offset or _state_different_conditions(files):
+        text += ", under different conditions. The fit mixes them; choose with "
+        return serious("mixed-conditions", text, ways_to_choose_a_source(files), **facts, values=files)
+    return warning("repeated-plugs", f"{text}. Each plug counts once in the errors", **facts)
 
 
 def _tells_apart(heading: _Heading, groups: Sequence[Rows]) -> bool:
