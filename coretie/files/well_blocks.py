@@ -53,16 +53,21 @@ def _with_condition_columns(header: LabHeader, body: CellRows) -> tuple[LabHeade
     for aspect in dict.fromkeys(aspect for stated in titled.values() for aspect in stated):
         if aspect.casefold() in (own.name.casefold() for own in header.headings):
             continue
-        state, width = first.get(aspect, UNSTATED), len(header.headings)
-        rows: CellRows = []
-        for number, row in body:
-            state = titled.get(number, {}).get(aspect, state)
-            rows.append(
-                (number, _with_cell(row, width, state if number not in titled and count_filled(row) > 1 else ""))
-            )
+        width = len(header.headings)
+        starts = {number: stated[aspect] for number, stated in titled.items() if aspect in stated}
+        rows = _with_states(body, width, first.get(aspect, UNSTATED), starts)
         if len({row[width] for _, row in rows} - {""}) > 1:
             header, body = replace(header, headings=[*header.headings, Heading(aspect, aspect)]), rows
     return header, body
+
+
+def _with_states(body: CellRows, place: int, state: str, starts: dict[int, str]) -> CellRows:
+    rows: CellRows = []
+    for number, row in body:
+        state = starts.get(number, state)
+        is_title = number in starts or count_filled(row) < 2
+        rows.append((number, _with_cell(row, place, "" if is_title else state)))
+    return rows
 
 
 def _core_named(row: list[str]) -> str:
