@@ -31,10 +31,11 @@ _GROUPED = {
 }
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _SUPERSCRIPT = re.compile(r"(?:^|(?<=[\d.,\s%]))[⁰¹²³⁴-⁹ªºʰ-ʸˡ-ˣᵃ-ᵛᶜᶠᶻⁱⁿ]")
-_BARE_POWER = re.compile(r"10([¹²³⁴-⁹])")
+_BARE_POWER = re.compile(r"10([¹²³⁴-⁹]|\^[1-9])")
 _RANGE = re.compile(r"(\d[\d.,]*)\s*(?:m|ft)?\s*(?:[-–—−~]|to)\s*(\d[\d.,]*)(.*)")
 _OF_DEPTH = re.compile(r"(?i)dept|\bmd\b|tvd|teufe|tiefe|prof[ou]nd|dyb|глуб|深")
 UNCALCULATED = "#UNCALCULATED"  # stands for a formula whose result the workbook does not hold
+STRUCK = "#STRUCK"  # and this for a number that is struck through
 POWER = "^"  # the first of a cell's marks, where its superscript was read as a power of ten
 
 
@@ -102,6 +103,7 @@ def _in_ascii(text: str) -> str:
 def _may_follow_a_number(unit: str) -> bool:
     # "12D" and "7f" are names of samples more often than darcies and feet.
     is_marked = unit.endswith("*") or (unit.endswith((")", "]")) and bool(split_marks(unit)[1]))
+    is_marked = is_marked or not unit.strip("0123456789^(){} ")
     return not is_marked and bool(units.dimension_of(unit)) and (len(unit) > 1 or unit in "%m")
 
 
@@ -202,6 +204,12 @@ def _as_fraction(cell: str) -> Stored:
 
 def _may_hold_ranges(column: Column) -> bool:
     return bool(_OF_DEPTH.search(column.name)) or units.find_factor(column.unit, "length") in (1, units.FOOT)
+
+
+def range_ends(cell: str) -> tuple[str, str]:
+    """The cell itself twice, if it is no range."""
+    match = _RANGE.fullmatch(cell)
+    return (match[1], match[2]) if match else (cell, cell)
 
 
 def _middles(column: Column, ranges: list[re.Match[str] | None], lines: Vector, file_marks: set[str]) -> Column:

@@ -8,6 +8,8 @@ from coretie.files import cells, grids, packed
 from coretie.files.accounts import with_lines_of
 from coretie.files.footers import may_not_be_data
 from coretie.files.lab_table import lab_table
+from coretie.files.marks import limit_sign
+from coretie.files.qualifiers import without_nines
 from coretie.files.row_shapes import judge_rows
 from coretie.files.table import Column, Table, base_name, told_apart
 from transforms.arrays import Vector
@@ -72,9 +74,12 @@ def _regular_columns(
     for own, block in zip(head.columns, blocks, strict=True):
         column = cells.read_column(base_name(own), own.unit, block, lines, set(decimal or ""))
         if column.cells is not block:
-            if not column.is_text or any(may_not_be_data(cell, own.heading) for cell in set(column.text())):
+            if not column.is_text or any(
+                may_not_be_data(cell, own.heading) or limit_sign(cell) for cell in set(column.text())
+            ):
                 return None
             column = replace(column, cells=block)
         has_number |= ~np.isnan(column.values)
-        columns.append(replace(cells.without_nulls(column), heading=own.heading, reference=own.reference))
+        column = without_nines(cells.without_nulls(column))
+        columns.append(replace(column, heading=own.heading, reference=own.reference))
     return columns if has_number.all() else None

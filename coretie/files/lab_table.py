@@ -10,11 +10,14 @@ from coretie.files import cells, footers, sizes
 from coretie.files.accounts import AccountedTable
 from coretie.files.depth_columns import unit_of_depths, with_titles
 from coretie.files.grids import CellRows
+from coretie.files.halves import stacked
 from coretie.files.header_blocks import Blocks, in_one_unit, joined_blocks
+from coretie.files.intervals import spanning_rows
 from coretie.files.lab_header import Heading, LabHeader, split_header
 from coretie.files.layouts.finding import long_form
 from coretie.files.naming import split_heading
 from coretie.files.purposes import key_places
+from coretie.files.qualifiers import with_signs, without_nines
 from coretie.files.row_shapes import judge_rows
 from coretie.files.table import Column, Table, told_apart
 from coretie.files.title_prose import with_prose
@@ -39,14 +42,17 @@ def lab_table(
     reading["header"] = f"line {header.line}"
     if header.units_line is not None:
         reading["units"] = f"line {header.units_line}"
+    above = next((row for number, row in reversed(grid) if number < header.line), [])
+    header, body, on_parts = stacked(header, body, above)
     blocks = joined_blocks(header, body)
     header, body = with_title_columns(blocks.header, blocks.body)
 
+    body, on_signs = with_signs(header.headings, body)
     keys = key_places([heading.name for heading in header.headings], purpose)
     not_data = _known_by_words(header, body, blocks, keys)
     columns, marks = _columns(header, body, not_data, blocks, decimal, separator)
     lines = np.array([number for number, _ in body])
-    judged, doubts = ({}, []) if layout else _known_by_shape(columns, body, not_data, keys)
+    judged, doubts = ({}, []) if layout else _known_by_shape(header, columns, body, not_data, keys)
     if judged:
         not_data = dict(sorted((not_data | judged).items()))
         columns, marks = _columns(header, body, not_data, blocks, decimal, separator)
@@ -64,7 +70,7 @@ def lab_table(
         lines,
         not_data={row: found.what for row, found in not_data.items()},
         reading=reading,
-        notes=[*notes, *blocks.notes, *doubts, *(layout.notes if layout else [])],
+        notes=[*notes, *on_parts, *on_signs, *blocks.notes, *doubts, *(layout.notes if layout else [])],
         line_kinds=_line_kinds(whole, blocks, body, not_data),
         line_count=max(number for number, _ in whole),
     )
@@ -78,12 +84,14 @@ def _known_by_words(header: LabHeader, body: CellRows, blocks: Blocks, keys: lis
 
 
 def _known_by_shape(
-    columns: list[Column], body: CellRows, not_data: _NotData, keys: list[int]
+    header: LabHeader, columns: list[Column], body: CellRows, not_data: _NotData, keys: list[int]
 ) -> tuple[_NotData, list[Note]]:
     """A full station or pick is data, whatever its numbers equal."""
     if footers.has_keys(body[-1][1], body, keys):
         return {}, []
-    found, doubts = judge_rows(columns, np.array([number for number, _ in body]), not_data)
+    found, doubts = judge_rows(
+        columns, np.array([number for number, _ in body]), not_data, spanning_rows(header.headings, body)
+    )
     return {row: what for row, what in found.items() if not footers.has_keys(body[row][1], body, keys)}, doubts
 
 
@@ -182,7 +190,7 @@ def _decimal_marks(data: list[list[str]], separator: str) -> set[str]:
 def _column(place: int, heading: Heading, texts: list[str], lines: Vector, marks: set[str]) -> Column:
     column = cells.read_column(heading.name or f"column {place + 1}", heading.unit, texts, lines, marks)
     holds_whole_name = split_heading(heading.written)[0] == heading.name
-    return replace(cells.without_nulls(column), heading=heading.written if holds_whole_name else "")
+    return replace(without_nines(cells.without_nulls(column)), heading=heading.written if holds_whole_name else "")
 
 
 def _with_footers(column: Column, written: list[str], not_data: Container[int]) -> Column:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from coretie.files import marks, number_formats
-from coretie.files.cells import UNCALCULATED, Stored, is_number
+from coretie.files.cells import STRUCK, UNCALCULATED, Stored, is_number
 from coretie.files.grids import CellRows, count_filled
 from coretie.files.purposes import role_of
 from coretie.files.titles import key_of
@@ -20,6 +20,7 @@ class Look:
     texts: dict[Place, str] = field(default_factory=dict)  # errors, and text with superscripts
     comments: dict[Place, str] = field(default_factory=dict)
     uncalculated: list[Place] = field(default_factory=list)
+    struck: set[Place] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
 
@@ -41,10 +42,20 @@ def as_seen(grid: CellRows, look: Look, merged: Iterable[Range]) -> CellRows:
     for (line, place), text in texts.items():
         if line in rows:
             rows[line][place] = text
+    _strike(rows, look.struck)
     ranges = [own for own in merged if own[0][1] < len(rows.get(own[0][0] + 1, []))]
     _fill_down(rows, ranges)
     _fill_across(rows, ranges)
     return grid
+
+
+def _strike(rows: dict[int, list[str]], struck: set[Place]) -> None:
+    """A row's first cell names it. If that is struck through, so are all its numbers."""
+    for line in {line for line, _ in struck} & rows.keys():
+        first, *others = [place for place, cell in enumerate(rows[line]) if cell] or [0]
+        for place in others:
+            if {(line, first), (line, place)} & struck and is_number(rows[line][place]):
+                rows[line][place] = STRUCK
 
 
 def _fill_down(rows: dict[int, list[str]], ranges: list[Range]) -> None:

@@ -13,10 +13,18 @@ _LAST_SYMBOL = re.compile(rf"[\s,˒]*({SYMBOL})$")
 _LAST_BRACKET = re.compile(rf"\s*({BRACKETED})$")
 # After a number, D is darcies, k and M multiply, and e starts an exponent.
 _LAST_LETTER = re.compile(r"(?<=[\d%])\s*((?![dDkKmM]|(?<=\d)[eE])[A-Za-z]\)?|#|\^[a-z])$")
+_LAST_NUMBERED = re.compile(
+    r"(?i)(?<=[\d%])(?:\s+(?=\d\d?\))|\s*\^[({]?|\s*[*※注]|\s*\(?(?:see )?note )(\d(?:, ?\d)*|(?<!\*)\d\d)[)}]?$"
+)
 _FIRST = re.compile(rf"({SYMBOL}|{BRACKETED})\s*")
 _POWER = re.compile(r"(?:(?<=\d)\s*[x×X*·⋅]\s*|(?<![\d.,]))10(?:\^\(?([-+−]?\d+)\)?|([⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
 _BELOW = re.compile(r"(?i)^(?:<=?|=<|[≤≦⩽＜]|less than|below|under|lt\b)\s*")
 _ABOVE = re.compile(r"(?i)^(?:>=?|=>|[≥≧⩾＞]|(?:greater|more) than|above|over|gt\b)\s*|(?<=\d)\+$")
+_ONLY_BELOW = re.compile(
+    r"(?i)(?:<=?|=<|[≤≦⩽＜]|less than|lt|bdl|b\.d\.l?\.?)"
+    r"|(?:<|below|less than) ?(?:l?o[dq]|m?dl|detection|range)( limit)?"
+)
+_ONLY_ABOVE = re.compile(r"(?i)>=?|=>|[≥≧⩾＞]|(?:greater|more) than|gt|(?:above|over) ?(?:range|limit)")
 LONGEST = 60  # characters of a number or a name with its marks
 
 
@@ -34,7 +42,7 @@ def split_marks(cell: str, brackets: bool = True, letters: bool = False) -> tupl
     """The cell without its marks, and their keys. Brackets and letters may belong to a name, so they are optional."""
     patterns = [_LAST_SYMBOL]
     if brackets:
-        patterns.append(_LAST_BRACKET)
+        patterns += [_LAST_NUMBERED, _LAST_BRACKET]
     if letters:
         patterns.append(_LAST_LETTER)
     if len(cell) > LONGEST:
@@ -64,6 +72,13 @@ def with_plain_power(cell: str) -> str:
     exponent = unicodedata.normalize("NFKC", match[1] or match[2]).replace("−", "-")
     mantissa = "1" if match[0].startswith("10") else ""
     return f"{cell[: match.start()]}{mantissa}e{exponent}{cell[match.end() :]}"
+
+
+def limit_sign(cell: str) -> str:
+    """'<' or '>' for a cell that says no more than that of a number in another cell."""
+    if _ONLY_BELOW.fullmatch(cell):
+        return "<"
+    return ">" if _ONLY_ABOVE.fullmatch(cell) else ""
 
 
 def split_limit(cell: str) -> tuple[str, str]:

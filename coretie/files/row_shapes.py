@@ -31,20 +31,24 @@ class _Key:
 
 
 def judge_rows(
-    columns: Sequence[Column], lines: Vector, not_data: Collection[int]
+    columns: Sequence[Column], lines: Vector, not_data: Collection[int], spanning: Collection[int] = ()
 ) -> tuple[dict[int, NotData], list[Note]]:
-    """The further rows that are not data, and notes on those that are kept in doubt."""
+    """The further rows that are not data, and notes on those that are kept in doubt.
+
+    The depths of the `spanning` rows enclose those of several others.
+    """
     is_data = np.ones(len(lines), dtype=bool)
     is_data[list(not_data)] = False
     if is_data.sum() < 4 or not columns:
         return {}, []
     shape = _Shape(columns, is_data)
     found, doubts = {}, []
-    for row in shape.odd_rows():
-        if what := shape.other_than_plug(row):
+    spanning = {row for row in spanning if is_data[row]}
+    for row in sorted({*shape.odd_rows(), *spanning}):
+        if what := shape.other_than_plug(row) or (row in spanning and shape.as_interval(row)):
             found[row] = what
             shape.is_data[row] = False
-        elif shape.is_in_doubt(row):
+        elif row in spanning or shape.is_in_doubt(row):
             doubts.append(int(lines[row]))
     return found, [_doubt(doubts, shape, int(lines[-1]))] if doubts else []
 
@@ -92,6 +96,12 @@ class _Shape:
         if self.is_bare[row] and len(self.keys) == 2 and np.mean(self.is_bare[self.is_data]) < 0.15:
             return NotData("summary", "a row without a name or a depth")
         return None
+
+    def as_interval(self, row: int) -> NotData | None:
+        """With a name like the others' it may be a plug whose depth is mistyped."""
+        if self.name and not self.name.lacking[row]:
+            return None
+        return NotData("summary", "a row whose depths span other plugs")
 
     def is_in_doubt(self, row: int) -> bool:
         if self.is_bare[row]:

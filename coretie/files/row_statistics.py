@@ -21,7 +21,7 @@ def share_explained(columns: Sequence[Column], row: int, groups: Sequence[Vector
             if (known := np.isfinite(values)).sum() < 2 or np.all(values[known] == column.values[row]):
                 continue  # a constant is its own mean
             telling += 1
-            found = _statistics(values[known], [weight[rows][known] for weight in weights])
+            found = statistics(values[known], [weight[rows][known] for weight in weights])
             kinds.update(kind for kind, options in found.items() if is_among(column, row, options))
         best = max(best, max(kinds.values(), default=0) / max(telling, 1))
     return best
@@ -31,13 +31,13 @@ def is_among(column: Column, row: int, options: Sequence[float], slack: float = 
     """To the digits that are written. `slack` allows for a lab that averaged before it rounded."""
     value = column.values[row]
     try:
-        last_digit = 10.0 ** min(int(Decimal(column.text()[row]).as_tuple().exponent), 300)
+        last_digit = 10.0 ** min(int(Decimal(column.text()[row].replace(",", ".")).as_tuple().exponent), 300)
     except (InvalidOperation, ValueError):
         last_digit = 0.0
     return bool(np.any(np.abs(np.array(options) - value) <= max(0.51 * last_digit, slack * abs(value))))
 
 
-def _statistics(values: Vector, weights: Sequence[Vector]) -> dict[str, list[float]]:
+def statistics(values: Vector, weights: Sequence[Vector]) -> dict[str, list[float]]:
     """A row of averages mixes them: arithmetic for porosity, geometric for permeability, a sum for thickness."""
     with np.errstate(all="ignore"):
         mean, spread = values.mean(), values.std(ddof=1)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from coretie.files import footnotes
+from coretie.files.cells import STRUCK
 from coretie.files.grids import CellRows
 from coretie.files.looks import Look
 from coretie.files.naming import usual_role
@@ -23,7 +24,7 @@ def with_look(table: Table, grid: CellRows, look: Look) -> Table:
         by_line.setdefault(line, []).append(text)
     comments = {row: by_line[line] for row, line in enumerate(table.lines.tolist()) if line in by_line}
     table = footnotes.with_remarks(table, comments, "cell-comments", "cells have comments")
-    notes = [*_on_hidden_columns(table, grid, look), *_on_formulas(look), *_on_dates(table)]
+    notes = [*_on_hidden_columns(table, grid, look), *_on_struck(grid, look), *_on_formulas(look), *_on_dates(table)]
     return replace(table, hidden_lines=frozenset(look.hidden_rows), notes=[*table.notes, *notes])
 
 
@@ -38,6 +39,18 @@ def _on_hidden_columns(table: Table, grid: CellRows, look: Look) -> Iterator[Not
             names.append(next((cell for cell in filled if cell in headings), _letters(place)))
     if names:
         yield warning("hidden-columns", f"hidden columns are read like the others: {listing(names, 8)}", columns=names)
+
+
+def _on_struck(grid: CellRows, look: Look) -> Iterator[Note]:
+    if not look.struck:
+        return
+    if lines := [line for line, row in grid if STRUCK in row]:
+        text = f"numbers that are struck through, or whose row's name is, are read as missing: line {listing(lines, 8)}"
+        yield warning("struck-through", text, lines=lines)
+    if kept := [f"{_letters(place)}{line}" for line, place in sorted(look.struck) if line not in lines]:
+        yield warning(
+            "struck-text", f"text that is struck through is read like any other: {listing(kept, 8)}", cells=kept
+        )
 
 
 def _on_formulas(look: Look) -> Iterator[Note]:

@@ -41,6 +41,8 @@ class XlsLooks:
         codes = {key: own.format_str for key, own in self.book.format_map.items() if adds_meaning(own.format_str or "")}
         for row in range(sheet.nrows):
             for place, cell in enumerate(sheet.row(row)):
+                if cell.value != "" and self.book.font_list[self.book.xf_list[cell.xf_index].font_index].struck_out:
+                    look.struck.add((row + 1, place))
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     look.texts[row + 1, place] = xlrd.error_text_from_code.get(cell.value, "#N/A")
                 elif code := codes.get(self.book.xf_list[cell.xf_index].format_key):

@@ -27,7 +27,7 @@ class XlsxLooks:
         sheet = next(own for own in self._elements(WORKBOOK, "sheet") if own.get("name") == title)
         part = links[next(value for key, value in sheet.items() if key.endswith("}id"))]
         look = Look()
-        if self._formats or self._raised or _UNUSUAL.search(self.archive.read(part)):
+        if self._formats or self._struck or self._raised or _UNUSUAL.search(self.archive.read(part)):
             self._read_cells(part, look)
         self._read_comments(part, look)
         return look
@@ -68,6 +68,17 @@ class XlsxLooks:
         return {str(place): codes[key] for place, key in enumerate(styles) if adds_meaning(codes.get(key, ""))}
 
     @cached_property
+    def _struck(self) -> set[str]:
+        """The styles whose font is struck through."""
+        fonts, styles = set(), []
+        for group in self._elements("xl/styles.xml", "fonts", "cellXfs"):
+            if _name(group) == "fonts":
+                fonts = {str(place) for place, font in enumerate(group) if any(map(_strikes, font))}
+            else:
+                styles = [own.get("fontId") for own in group]
+        return {str(place) for place, font in enumerate(styles) if font in fonts}
+
+    @cached_property
     def _raised(self) -> dict[str, str]:
         """The shared strings that hold a superscript."""
         strings = enumerate(self._elements("xl/sharedStrings.xml", "si"))
@@ -101,6 +112,8 @@ class XlsxLooks:
             results[place] = value
         if code := self._formats.get(cell.get("s", "0")):
             look.formats[place] = code
+        if cell.get("s", "0") in self._struck:
+            look.struck.add(place)
         if kind == "e":
             look.texts[place] = value
         elif kind == "s" and value in self._raised:
@@ -111,6 +124,10 @@ class XlsxLooks:
 
 def _name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
+
+
+def _strikes(element: Element) -> bool:
+    return _name(element) == "strike" and element.get("val", "1") in _TRUE
 
 
 def _place(reference: str) -> Place:

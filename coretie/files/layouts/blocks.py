@@ -19,6 +19,7 @@ from coretie.files.layouts.labels import (
 )
 from coretie.files.layouts.properties import Pairs, properties_in
 from coretie.files.layouts.shapes import changes_along, check_one_curve, has_several_rocks
+from coretie.files.layouts.summaries import without_summaries
 from transforms.errors import InputError
 
 
@@ -50,7 +51,8 @@ def plug_blocks(grid: CellRows, name: str) -> Layout | None:
         check_one_curve(curve)
     _check_below(curves, below)
     skipped += [line for line, _ in below]
-    return Layout("a block for each plug", long_grid(_named(curves, name), []), unread(skipped))
+    curves, notes = without_summaries(_named(curves, name))
+    return Layout("a block for each plug", long_grid(curves, []), [*unread(skipped), *notes])
 
 
 def _check_below(curves: list[Curve], below: CellRows) -> None:

@@ -6,6 +6,7 @@ from coretie.files.cells import is_number
 from coretie.files.grids import CellRows, count_filled
 from coretie.files.layouts.curves import Curve, Layout, long_grid, unread
 from coretie.files.layouts.labels import Row, cell_at, is_unit, meaning, pressure_unit, saturation_heading, with_unit
+from coretie.files.layouts.summaries import without_summaries
 from coretie.files.naming import split_heading
 from transforms import units
 
@@ -33,7 +34,8 @@ def plug_a_column(grid: CellRows) -> Layout | None:
         curves += _curves(top, points, left, f" from line {points[0][0]}" if curves else "")
     if len({line for curve in curves for line, _ in curve.points}) < 3:
         return None
-    return Layout("wide (one plug a column)", long_grid(curves, []), unread(skipped))
+    curves, notes = without_summaries(curves)
+    return Layout("wide (one plug a column)", long_grid(curves, []), [*unread(skipped), *notes])
 
 
 def _with_numbers(rows: CellRows) -> CellRows:

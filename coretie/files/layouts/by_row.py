@@ -19,12 +19,15 @@ from coretie.files.layouts.labels import (
     saturation_heading,
     with_unit,
 )
+from coretie.files.layouts.summaries import without_summaries
 from transforms import units
 from transforms.arrays import Vector
 from transforms.notes import Note, assumed, warning
 
-_HEADING = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)[\s_(\[]*([A-Za-z]+(?:/[a-z]+2)?)?(\D*)")
-_ONLY_PRESSURE = re.compile(r"(?i)(?:pc?|pressure|at|[\W_])*")
+_HEADING = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)[\s_(\[]*([A-Za-z]+(?:/[a-z]+2)?|[А-я]+)?(\D*)")
+_AT = r"\b(?:at|при|bei|[aà]|em|en|ved|przy|pada)\b|[@在]"
+_PC = r"\b(?:pc|[рp][кс])\b"
+_ONLY_PRESSURE = re.compile(rf"(?i)(?:{_PC}|pc?|pressure|{_AT}|[\W_])*")
 _OF_SOMETHING_ELSE = re.compile(r"(?i)stress|confin|overburden|\bnob\b|\bncs\b|sieve|grain size|\bt2\b")
 
 
@@ -54,7 +57,8 @@ def plug_a_row(grid: CellRows) -> Layout | None:
         what = f"that the numbers in line {grid[at][0]} are capillary pressures, with saturations below them"
         notes.append(assumed("pressures-in-headings", what, line=grid[at][0]))
     curves = [curve for line, row in plugs for curve in _points(line, row, labels, steps, captions)]
-    return Layout("wide (one plug a row)", long_grid(curves, titles), notes)
+    curves, left_out = without_summaries(curves)
+    return Layout("wide (one plug a row)", long_grid(curves, titles), [*notes, *left_out])
 
 
 def _parts(grid: CellRows, at: int, steps: dict[int, _Step]) -> tuple[CellRows, list[Row], Row, CellRows]:
@@ -78,11 +82,10 @@ def _step(cell: str) -> _Step | None:
     if _ONLY_PRESSURE.fullmatch(before) and (not after.strip(")] ") or is_unit(after.strip(")] ").lstrip("(["))):
         return _Step(number, unit, words) if unit or not re.fullmatch(r"(?i)pc?", before) else None
     # Sw1, Sw2 and Sw3 are numbered, and say nothing of a pressure.
-    name = re.sub(r"(?i)(?:\bat\b|\bpc\b|[@=_\s(\[])+$", "", before)
-    is_pressure = bool(unit) or re.search(r"(?i)@|\bat\b|pc", before)
-    return (
-        _Step(number, unit, f"{name} {after.lstrip(')]')}".strip()) if is_pressure and meaning(name) == "sw" else None
-    )
+    name = re.sub(rf"(?i)(?:{_AT}|{_PC}|[=_,\s(\[])+$", "", before)
+    words = f"{name} {after.lstrip(')]下时的')}".strip()
+    is_pressure = bool(unit) or re.search(rf"(?i){_AT}|{_PC}|pc", before)
+    return _Step(number, unit, words) if is_pressure and meaning(name or words) == "sw" else None
 
 
 def _steps(row: Row) -> dict[int, _Step]:
@@ -135,7 +138,9 @@ def _are_curves(plugs: CellRows, steps: dict[int, _Step], captions: Row, labels:
         return True
     if any(meaning(cell) in ("k", "phi", "ff") or _OF_SOMETHING_ELSE.search(cell) for cell in captions):
         return False
-    return (len(labels) > 1 or any(map(meaning, labels.values()))) and _drain(curves)
+    return (len(labels) > 1 or any(map(meaning, labels.values()))) and _drain(
+        curves, _is_beside_k(plugs, steps, labels)
+    )
 
 
 def _running_one_way(plugs: CellRows, steps: dict[int, _Step]) -> list[Vector]:
@@ -147,11 +152,21 @@ def _running_one_way(plugs: CellRows, steps: dict[int, _Step]) -> list[Vector]:
     return curves
 
 
-def _drain(curves: list[Vector]) -> bool:
+def _is_beside_k(plugs: CellRows, steps: dict[int, _Step], labels: dict[int, str]) -> bool:
+    """Whether there is a column of K, which the values do not follow as K under stress would."""
+    if (place := next((place for place, label in labels.items() if meaning(label) == "k"), None)) is None:
+        return False
+    pairs = [(rough_number(cell_at(row, place)), rough_number(cell_at(row, min(steps)))) for _, row in plugs]
+    return 2 * sum(0.3 * k < first < 1.2 * k for k, first in pairs) <= len(pairs)
+
+
+def _drain(curves: list[Vector], is_beside_k: bool) -> bool:
+    """Good rock is far from full at the first pressure already, and tight rock drains little."""
     values = np.concatenate(curves)
     full = 1 if values.max() <= 1.05 else 100
     tops, spans = np.array([[own.max(), np.ptp(own)] for own in curves]).T / full
-    return bool(values.min() >= 0 and tops.max() <= 1.05 and np.median(tops) > 0.6 and np.median(spans) > 0.15)
+    top, span = (0.2, 0.08) if is_beside_k else (0.6, 0.15)
+    return bool(values.min() >= 0 and tops.max() <= 1.05 and np.median(tops) > top and np.median(spans) > span)
 
 
 def _repeats(plugs: CellRows) -> list[Note]:

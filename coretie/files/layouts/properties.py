@@ -1,6 +1,7 @@
 """What the lines above a block say of its plug: as keys and values, as a small table, or as a title."""
 
 import re
+import unicodedata
 from itertools import groupby
 
 from coretie.files.cells import is_number
@@ -9,8 +10,16 @@ from coretie.files.naming import split_heading
 
 Pairs = list[tuple[str, str]]
 
-_NUMBER = r"[<>]?\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?"
-_QUANTITY = re.compile(rf"(?<![\w.-])({_NUMBER})\s*(%|[^\W\d][\w/²]*)?")
+_NUMBER = r"[<>]?(?:\d{1,3}(?:[ \u00a0\u202f]\d{3})+(?!\d)|\d+|\.\d+)(?:[.,]\d+)*(?:[eE][-+]?\d+)?"
+_TIMES = r"[x×X*·⋅∙х]"
+_TIMES_TEN = re.compile(
+    # 10-3 has lost its superscript only after a sign of multiplication or before µm²; elsewhere it is a range.
+    rf"(?<=\d)(?:\s*\(?{_TIMES}\s*|(?:\s*\(|\s+)(?=10(?:\^|[⁺⁻⁰¹²³⁴-⁹]|[-−–]\d+ ?(?:[µμu]m|мкм))))"
+    r"10(?:(?:\^|\*\*|(?=[-+−–]))[({]?([-+−–]?\d\d?)}?|([⁺⁻]?[⁰¹²³⁴-⁹]+))\)?"
+)
+_LOOSE_EXPONENT = re.compile(r"(?<=\d) ?[eEЕ] ?([-+−–]\d+)")
+_GOES_ON = re.compile(r"\s*[x×X*·⋅∙х^]\s*\d+|[⁺⁻]")
+_QUANTITY = re.compile(rf"(?<![\w.-])({_NUMBER})\s*(?:[(\[](?=[^\s()]+[)\]]))?(%|[^\W\d][\w/²]*)?")
 _NAME = re.compile(
     r"(?i)\b(sample|plug|specimen|well)\b(?:\s*(?:no|nr|id|number|name)\b\.?)?\s*[:=#]?\s*((?=[^\s,;()]*\d)[^\s,;():]+|[A-Z]\b)"
 )
@@ -53,21 +62,31 @@ def _pair(key: str, value: str) -> tuple[str, str]:
     return key, value
 
 
+def _with_plain_powers(text: str) -> str:
+    def exponent(match: re.Match[str]) -> str:
+        return "e" + re.sub("[−–]", "-", unicodedata.normalize("NFKC", match[1] or match[2]))
+
+    text = re.sub(r"(?<=[=:])\s*(?=10[\^⁻⁰¹²³⁴-⁹])", " 1×", text)
+    return _LOOSE_EXPONENT.sub(exponent, _TIMES_TEN.sub(exponent, text))
+
+
 def _in_title(text: str) -> Pairs:
     """As in 'Plug A1, K = 12.5 mD, porosity 14.2 %'."""
     key, _, value = text.partition(":")
     if meaning(key) in ("plug", "well", "zone") and re.fullmatch(r"\s*[^\s:=,;]+", value):
         return [(key.strip(), value.strip())]
     pairs = [(match[1].casefold(), match[2]) for match in _NAME.finditer(text)]
-    rest, start = _NAME.sub(";", text), 0
+    rest, start = _with_plain_powers(_NAME.sub(";", text)), 0
     while match := _QUANTITY.search(rest, start):
         unit = match[2] if match[2] and is_unit(match[2]) else ""
-        words = re.split(r"[;|]|,\s", rest[start : match.start()])[-1].strip(":= ").lstrip("(-–, ").split()
+        words = re.split(r"[;|]|,\s", rest[start : match.start()])[-1].strip(":= ").lstrip("()]-–, ").split()
         endings = (" ".join(words[place:]) for place in range(len(words)))
         label = next((own for own in endings if meaning(own) in ("k", "phi", "depth", "ff")), "")
         if not label and meaning(with_unit("of", unit)) == "k":
             label = "k"
         if label:
-            pairs.append((with_unit(label, unit), match[1]))
+            # A factor that is not understood stays in the cell, which then gives no number.
+            factor = _GOES_ON.match(rest, match.end(1))
+            pairs.append((with_unit(label, unit), match[1] + (factor[0] if factor else "")))
         start = match.end() if unit else match.end(1)
     return pairs
