@@ -68,11 +68,15 @@ def _difference(header: LabHeader, body: CellRows, above: Row, parts: list[_Plac
     known = {place for part in parts for place in part}
     if any(is_number(cell) for _, row in body for place, cell in enumerate(row) if place not in known):
         return "there are numbers without a heading"
+    return "their titles differ" if _have_own_titles(body, above, parts) else ""
+
+
+def _have_own_titles(body: CellRows, above: Row, parts: list[_Places]) -> bool:
     for row in (above, *(row for _, row in body if not any(map(is_number, row)))):
         titles = {" ".join(_cells(row, part)).strip().casefold() for part in parts}
         if len({title for title in titles if title and "cont" not in title}) > 1:
-            return "their titles differ"
-    return ""
+            return True
+    return False
 
 
 def _without_count(heading: Heading) -> str:

@@ -51,16 +51,20 @@ def _qualified(place: int, headings: list[Heading], body: CellRows) -> int | Non
     # A flag with a heading follows its value; a bare sign comes before it.
     numeric.sort(key=lambda own: (abs(own - place), (own > place) == is_named))
     stem = _QUALIFIER.sub(" ", headings[place].name).strip()
-    named = [own for own in numeric if headings[own].name.replace("_", " ").casefold() == stem.casefold()]
-    named += [own for own in numeric if role_of(stem) and role_of(headings[own].name) == role_of(stem)]
+    if named := _named(stem, headings, numeric):
+        return named[0]
     has_signs = any(cell_at(row, place) in ("<", ">") for _, row in body)
-    if named or (not has_signs and (role_of(stem) or headings[place].unit or len(stem) > 2)):
-        return next(iter(named), None)  # it may be a measurement of its own, all below detection
-    after = [own for own in numeric if own == place + 1]
-    of_k = [own for own in numeric if role_of(headings[own].name) == "k"]
+    if not has_signs and (role_of(stem) or headings[place].unit or len(stem) > 2):
+        return None  # a measurement of its own, all below detection
+    of_k = _named("k", headings, numeric)
     if role_of(stem) or (not is_named and place - 1 not in of_k):
         of_k = []
-    return next(iter(of_k + after), None)
+    return next((own for own in (*of_k, place + 1) if own in numeric), None)
+
+
+def _named(stem: str, headings: list[Heading], places: list[int]) -> list[int]:
+    by_name = [own for own in places if headings[own].name.replace("_", " ").casefold() == stem.casefold()]
+    return by_name + [own for own in places if role_of(stem) and role_of(headings[own].name) == role_of(stem)]
 
 
 def _signed(row: list[str], place: int, sign: str) -> list[str]:

@@ -77,6 +77,8 @@ def test_a_curve_that_is_the_mean_of_the_others(read, points, count):
         ("1 250 mD", [1250]),
         (".125 (mD)", [0.125]),
         ("0.125×102 mD", []),
+        ("12.5 mD×10⁻³", []),
+        ("12 (10-20 psi)", [12]),
     ],
 )
 def test_a_number_in_a_title_is_read_whole(read, written, k):

@@ -18,7 +18,10 @@ _TIMES_TEN = re.compile(
     r"10(?:(?:\^|\*\*|(?=[-+−–]))[({]?([-+−–]?\d\d?)}?|([⁺⁻]?[⁰¹²³⁴-⁹]+))\)?"
 )
 _LOOSE_EXPONENT = re.compile(r"(?<=\d) ?[eEЕ] ?([-+−–]\d+)")
-_GOES_ON = re.compile(r"\s*[x×X*·⋅∙х^]\s*\d+|[⁺⁻]")
+_GOES_ON = re.compile(rf"\s*(?:{_TIMES}|\^)\s*\d+|[⁺⁻]")
+_POWER = r"10[-−–^⁺⁻⁰¹²³⁴-⁹]+\d*"
+_SCALED_UNIT = re.compile(rf"[(\[,/]\s*{_TIMES}?({_POWER}) ?((?:[µμu]?m|мкм)[²2])[)\]]?\s*[=:]\s*({_NUMBER})")
+_SCALED_LABEL = re.compile(rf"\(?{_TIMES}\s*10[^=:,;]{{0,12}}[=:]\s*({_NUMBER})")
 _QUANTITY = re.compile(rf"(?<![\w.-])({_NUMBER})\s*(?:[(\[](?=[^\s()]+[)\]]))?(%|[^\W\d][\w/²]*)?")
 _NAME = re.compile(
     r"(?i)\b(sample|plug|specimen|well)\b(?:\s*(?:no|nr|id|number|name)\b\.?)?\s*[:=#]?\s*((?=[^\s,;()]*\d)[^\s,;():]+|[A-Z]\b)"
@@ -66,8 +69,10 @@ def _with_plain_powers(text: str) -> str:
     def exponent(match: re.Match[str]) -> str:
         return "e" + re.sub("[−–]", "-", unicodedata.normalize("NFKC", match[1] or match[2]))
 
+    text = _SCALED_UNIT.sub(r" = \3×\1 \2", text)
     text = re.sub(r"(?<=[=:])\s*(?=10[\^⁻⁰¹²³⁴-⁹])", " 1×", text)
-    return _LOOSE_EXPONENT.sub(exponent, _TIMES_TEN.sub(exponent, text))
+    text = _LOOSE_EXPONENT.sub(exponent, _TIMES_TEN.sub(exponent, text))
+    return _SCALED_LABEL.sub(r" = \1×10 ", text)  # K×10³ may mean either way, so it is to give no number
 
 
 def _in_title(text: str) -> Pairs:
@@ -86,7 +91,7 @@ def _in_title(text: str) -> Pairs:
             label = "k"
         if label:
             # A factor that is not understood stays in the cell, which then gives no number.
-            factor = _GOES_ON.match(rest, match.end(1))
+            factor = _GOES_ON.match(rest, match.end(2 if unit else 1))
             pairs.append((with_unit(label, unit), match[1] + (factor[0] if factor else "")))
         start = match.end() if unit else match.end(1)
     return pairs
