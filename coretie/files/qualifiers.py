@@ -31,17 +31,24 @@ def with_signs(headings: list[Heading], body: CellRows) -> tuple[CellRows, list[
     for place, heading in enumerate(headings):
         if roles[place] in ("depth", "sample", "plug", "well", "zone", "core"):
             continue
-        found = {cell_at(row, place) for _, row in body}
-        signs = {cell: sign for cell in found if (sign := limit_sign(cell))}
-        if not _QUALIFIER.search(heading.name) and found - {"", "=", "-", *signs}:
-            signs = {cell: sign for cell, sign in signs.items() if cell.casefold() not in ("lt", "gt")}  # lt: light
-        if not signs or any(map(cells.is_number, found)) or (target := _qualified(place, headings, body)) is None:
+        signs = _signs(heading, {cell_at(row, place) for _, row in body})
+        if not signs or (target := _qualified(place, headings, body)) is None:
             continue
         body = [(line, _signed(row, target, signs.get(cell_at(row, place), ""))) for line, row in body]
         name = headings[target].name
         what = f"that {' and '.join(sorted(signs))} in {heading.name or f'column {place + 1}'} marks limits of {name}"
         notes.append(assumed("limit-signs", what, column=name))
     return body, notes
+
+
+def _signs(heading: Heading, found: set[str]) -> dict[str, str]:
+    """Of a column's cells; none if it holds numbers itself."""
+    signs = {cell: sign for cell in found if (sign := limit_sign(cell))}
+    if not signs or any(map(cells.is_number, found)):
+        return {}
+    if _QUALIFIER.search(heading.name) or not found - {"", "=", "-", *signs}:
+        return signs
+    return {cell: sign for cell, sign in signs.items() if cell.casefold() not in ("lt", "gt")}  # lt is light too
 
 
 def _qualified(place: int, headings: list[Heading], body: CellRows) -> int | None:

@@ -21,7 +21,7 @@ _LOOSE_EXPONENT = re.compile(r"(?<=\d) ?[eEЕ] ?([-+−–]\d+)")
 _GOES_ON = re.compile(rf"\s*(?:{_TIMES}|\^)\s*\d+|[⁺⁻]")
 _POWER = r"10[-−–^⁺⁻⁰¹²³⁴-⁹]+\d*"
 _SCALED_UNIT = re.compile(rf"[(\[,/]\s*{_TIMES}?({_POWER}) ?((?:[µμu]?m|мкм)[²2])[)\]]?\s*[=:]\s*({_NUMBER})")
-_SCALED_LABEL = re.compile(rf"\(?{_TIMES}\s*10[^=:,;]{{0,12}}[=:]\s*({_NUMBER})")
+_SCALED_LABEL = re.compile(rf"\(?{_TIMES}\s*(?:{_POWER}|100+)[)\]]?\s*[=:]\s*({_NUMBER})")
 _QUANTITY = re.compile(rf"(?<![\w.-])({_NUMBER})\s*(?:[(\[](?=[^\s()]+[)\]]))?(%|[^\W\d][\w/²]*)?")
 _NAME = re.compile(
     r"(?i)\b(sample|plug|specimen|well)\b(?:\s*(?:no|nr|id|number|name)\b\.?)?\s*[:=#]?\s*((?=[^\s,;()]*\d)[^\s,;():]+|[A-Z]\b)"
@@ -84,14 +84,17 @@ def _in_title(text: str) -> Pairs:
     rest, start = _with_plain_powers(_NAME.sub(";", text)), 0
     while match := _QUANTITY.search(rest, start):
         unit = match[2] if match[2] and is_unit(match[2]) else ""
-        words = re.split(r"[;|]|,\s", rest[start : match.start()])[-1].strip(":= ").lstrip("()]-–, ").split()
-        endings = (" ".join(words[place:]) for place in range(len(words)))
-        label = next((own for own in endings if meaning(own) in ("k", "phi", "depth", "ff")), "")
-        if not label and meaning(with_unit("of", unit)) == "k":
-            label = "k"
+        label, start = _label(rest[start : match.start()], unit), match.end(2 if unit else 1)
+        value = match[1]
+        if factor := _GOES_ON.match(rest, start):  # it stays in the cell, which then gives no number
+            value, start = value + factor[0], factor.end()
         if label:
-            # A factor that is not understood stays in the cell, which then gives no number.
-            factor = _GOES_ON.match(rest, match.end(2 if unit else 1))
-            pairs.append((with_unit(label, unit), match[1] + (factor[0] if factor else "")))
-        start = match.end() if unit else match.end(1)
+            pairs.append((with_unit(label, unit), value))
     return pairs
+
+
+def _label(before: str, unit: str) -> str:
+    words = re.split(r"[;|]|,\s", before)[-1].strip(":= ").lstrip("()]-–, ").split()
+    endings = (" ".join(words[place:]) for place in range(len(words)))
+    by_unit = "k" if meaning(with_unit("of", unit)) == "k" else ""
+    return next((own for own in endings if meaning(own) in ("k", "phi", "depth", "ff")), by_unit)

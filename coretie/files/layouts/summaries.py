@@ -20,9 +20,7 @@ def without_summaries(curves: list[Curve]) -> tuple[list[Curve], list[Note]]:
     points: dict[str, _Points] = {}
     for curve in curves:
         points.setdefault(curve.plug, {}).update((rough_number(own[0]), own[-1]) for _, own in curve.points)
-    forms = {plug: re.sub(r"[\W\d_]+", "", plug).casefold() for plug in points}
-    counts = Counter(forms.values())
-    odd = [plug for plug, form in forms.items() if counts[form] == 1 and (len(form) > 2 or not form.isascii())]
+    odd = _unlike_the_others(list(points))
     porosities = {own.plug: cell for own in curves for label, cell in own.properties if meaning(label) == "phi"}
     plugs = [plug for plug in points if plug not in odd]
     weights = np.array([rough_number(porosities.get(plug, "")) for plug in plugs])
@@ -31,6 +29,12 @@ def without_summaries(curves: list[Curve]) -> tuple[list[Curve], list[Note]]:
         return curves, []
     text = f"not read as data: {listing(found)}, whose points are made of the other plugs'"
     return [curve for curve in curves if curve.plug not in found], [warning("curves-not-data", text, plugs=found)]
+
+
+def _unlike_the_others(plugs: list[str]) -> list[str]:
+    forms = {plug: re.sub(r"[\W\d_]+", "", plug).casefold() for plug in plugs}
+    counts = Counter(forms.values())
+    return [plug for plug, form in forms.items() if counts[form] == 1 and (len(form) > 2 or not form.isascii())]
 
 
 def _is_statistic(own: _Points, others: list[_Points], weights: np.ndarray) -> bool:
