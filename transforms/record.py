@@ -21,6 +21,7 @@ from transforms.kinds.model import Kind, Model
 from transforms.notes import SERIOUS, Note, listed, texts_of, warning
 from transforms.roles import role
 from transforms.version import VERSION
+from transforms.well_spread import WellSpread
 
 ALL = "all"  # the only group of a transform that is not fitted by zone or rock type
 NAN = math.nan
@@ -56,6 +57,20 @@ class Group:
     @property
     def values(self) -> dict[str, float]:
         return {name: estimate.value for name, estimate in self.params.items()}
+
+    @property
+    def wells(self) -> WellSpread | None:
+        return WellSpread.from_dict(self.details["wells"]) if "wells" in self.details else None
+
+    @property
+    def scatter_within(self) -> float:
+        return spread.within if (spread := self.wells) else self.rmse
+
+    @property
+    def errors_within_wells(self) -> tuple[Vector, float]:
+        """The covariance that intervals and draws rest on, apart from the wells' offsets, and its dof."""
+        own = self.details.get("within_wells", {"covariance": self.covariance, "dof": self.dof})
+        return np.array(own["covariance"], float), number(own["dof"])
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Group":
@@ -249,6 +264,8 @@ class Transform:
                 raise ValueError(f"the parameters of {self.kind} are {', '.join(names)}, in this order")
             if group.covariance is not None and np.array(group.covariance, float).shape != (len(names), len(names)):
                 raise ValueError("the covariance does not match the parameters")
+            if (spread := group.wells) and not (spread.deviation >= 0 and spread.within >= 0):
+                raise ValueError("a deviation between or within wells is negative or missing")
 
 
 def causes_of(reasons: Sequence[str]) -> Vector:

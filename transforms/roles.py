@@ -311,6 +311,10 @@ _CALIBRATION = [
 
 _SUMMARY = [
     Role("scatter_length", "Depth over which scatter is correlated, where a fit cannot tell", "length", 0, default=1.0),
+    Role(
+        "well_deviation", "Deviation between wells, on the scale of the scatter of the fit it is given to", "number", 0
+    ),
+    _option("well_offset", "Whether a well uses its own offset from a transform", "none own"),
     _fraction("phi_cutoff", "Least porosity of net rock"),
     _fraction("vsh_cutoff", "Most shale in net rock"),
     Role("k_cutoff", "Least permeability of net rock", "permeability", 0, plausible=(0, 1e3)),

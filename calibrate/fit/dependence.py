@@ -42,6 +42,14 @@ def _correlate(values: Vector, position: Vector, share: float, length: float, so
     return np.asarray(solveh_banded((1 - share) * precision + [[0], [share]], product))
 
 
+def neighbours(position: Vector, correlation: DepthCorrelation) -> Vector:
+    """For each sample, the sum of its correlations with all samples, itself included."""
+    found, order = np.ones(len(position)), np.argsort(position, kind="stable")
+    if correlation.length:
+        found[order] = _correlate(found[:, None], position[order], correlation.share, correlation.length)[:, 0]
+    return found
+
+
 def _precision(position: Vector, length: float) -> Vector:
     """The inverse of exp(−distance / length), which is tridiagonal, in upper banded form."""
     kept = np.minimum(np.exp(-np.diff(position) / length), 1 - 1e-6)

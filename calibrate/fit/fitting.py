@@ -42,6 +42,8 @@ class FitOptions:
     preserve_mean: bool = False
     validate: bool = True
     units: Mapping[str, str] = field(default_factory=dict)
+    well_deviation: float | None = None  # the setting
+    widens: bool = False  # of a refit, whose `errors` are those that "auto" came to
 
 
 def choose_method(kind: Kind, method: str | None) -> str:
@@ -106,6 +108,8 @@ def make_recipe(kind: Kind, model: Model, samples: Samples, options: FitOptions,
         options.seed,
         options.preserve_mean,
         options.validate,
+        options.widens or (options.errors == "auto" and not options.bootstrap),
+        options.well_deviation,
     )
 
 
@@ -191,7 +195,7 @@ def fit_samples(kind: Kind, form: str, samples: Samples, options: FitOptions, fi
         blank,
         groups=with_derived(model, groups),
         scatter=scatter,
-        options=plain(_recorded_options(recipe)),
+        options=plain(_recorded_options(recipe, groups.values())),
         samples=samples.to_columns(),
         notes=notes,
     )
@@ -238,12 +242,16 @@ def _fit_groups(
     return groups, notes
 
 
-def _recorded_options(recipe: Recipe) -> dict[str, Any]:
+def _recorded_options(recipe: Recipe, groups: Collection[Group]) -> dict[str, Any]:
     recorded: dict[str, Any] = {"fix": recipe.fixed, "errors": recipe.dependence, "bootstrap": recipe.bootstrap}
     if recipe.bootstrap:
         recorded["seed"] = recipe.seed
     if recipe.preserve_mean:
         recorded["preserve_mean"] = True
+    if recipe.widens and any("within_wells" in group.details for group in groups):
+        recorded["widens"] = True
+    if recipe.well_deviation is not None:
+        recorded["well_deviation"] = recipe.well_deviation
     return recorded
 
 

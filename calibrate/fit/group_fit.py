@@ -12,6 +12,7 @@ from calibrate.fit.recipe import Recipe
 from calibrate.fit.scores import target_error
 from calibrate.fit.solver import Problem, Solution
 from calibrate.fit.standard_errors import StandardErrors, with_interval
+from calibrate.fit.widening import Widening
 from calibrate.prepare.samples import Samples
 from transforms.arrays import Values, Vector, distinct, plain
 from transforms.notes import Notes, warning
@@ -41,6 +42,7 @@ class GroupFit:
             self.notes.add(warning("at-bound", text, parameter=name, value=bound))
         errors = StandardErrors(self.recipe, self.samples, self.problem, solution, self._solve)
         group = self._described(self._group(solution, *self._covariance(errors)), solution)
+        group = Widening(errors).of(group)
         self.notes.add(*errors.notes)
         self.details |= errors.details
         self._add_mean_ratio(solution)

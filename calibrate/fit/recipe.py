@@ -20,6 +20,8 @@ class Recipe:
     seed: int = 0
     preserve_mean: bool = False
     validate: bool = True
+    widens: bool = False  # its errors allow for wells and for neighbours, as they do unless the user chooses others
+    well_deviation: float | None = None
 
     @property
     def is_serial(self) -> bool:

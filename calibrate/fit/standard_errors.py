@@ -33,6 +33,8 @@ class StandardErrors:
         self.plugs = samples.plugs
         self.notes: list[Note] = []
         self.details: dict[str, Any] = {}
+        self.along: Along | None = None  # wherever it was measured
+        self.clusters = np.arange(len(samples))  # over which the errors were reckoned
 
     def covariance(self, plain_dof: int, is_settled: bool) -> tuple[Vector | None, float]:
         """With its degrees of freedom. `plain_dof` are those of the solution's own covariance.
@@ -45,7 +47,7 @@ class StandardErrors:
                 lack = "there are no degrees of freedom left, so the fit has no errors; add samples or "
                 self.notes.append(warning("no-degrees-of-freedom", lack, option("fix")))
             return None, np.nan
-        clusters = dependence.depth_blocks(*along) if along else self._plug_clusters()
+        clusters = self.clusters = dependence.depth_blocks(*along) if along else self._plug_clusters()
         cluster_count = int(clusters.max()) + 1
         try:
             if self.recipe.bootstrap:
@@ -79,20 +81,8 @@ class StandardErrors:
         correlation = dependence.depth_correlation(self.solution.residuals, self.solution.design, position)
         if self._has_depth:
             self.details["depth_correlation"] = correlation
-        if self.recipe.is_serial:
-            return position, correlation
-        if correlation.lag_one > max(0.3, 3 / np.sqrt(count)):
-            self.notes.append(
-                warning(
-                    "correlated-residuals",
-                    f"the residuals of neighbouring samples correlate at {correlation.lag_one:.2f}, so these "
-                    "errors are too small for the rock between and beyond them; ",
-                    option("errors", "depth"),
-                    " allows for it",
-                    correlation=correlation.lag_one,
-                )
-            )
-        return None
+        self.along = (position, correlation)
+        return self.along if self.recipe.is_serial else None
 
     def _plug_clusters(self) -> Vector:
         """Each sample's plug as a number; where plugs do not count, each sample stands alone."""
@@ -153,10 +143,15 @@ def _scatter_dof(clusters: int, most: int, along: Along | None) -> float:
 
 
 def with_interval(model: Model, name: str, estimate: Estimate, dof: float) -> Estimate:
-    """Adds the 95% confidence interval, which for a positive factor is symmetric in its logarithm."""
+    """Adds the 95% confidence interval."""
     if np.isnan(estimate.stderr):
         return estimate
-    reach = np.array([-1, 1]) * t_multiplier(0.95, dof) * estimate.stderr
+    return with_reach(model, name, estimate, t_multiplier(0.95, dof) * estimate.stderr)
+
+
+def with_reach(model: Model, name: str, estimate: Estimate, half_width: float) -> Estimate:
+    """A positive factor's interval is symmetric in its logarithm."""
+    reach = np.array([-1, 1]) * half_width
     with np.errstate(over="ignore"):
         ends = estimate.value * np.exp(reach / estimate.value) if model.parameter(name).log else estimate.value + reach
     return replace(estimate, low=float(ends[0]), high=float(ends[1]))

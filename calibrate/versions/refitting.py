@@ -24,7 +24,11 @@ def options_of(transform: Transform) -> FitOptions:
         [entry.name for entry in model.params if entry.held is not None and entry.name not in recorded["fix"]],
         transform.by,
         recorded["errors"].replace("curve", "auto"),
-        **{key: recorded[key] for key in ("bootstrap", "seed", "preserve_mean") if key in recorded},
+        **{
+            key: recorded[key]
+            for key in ("bootstrap", "seed", "preserve_mean", "widens", "well_deviation")
+            if key in recorded
+        },
         validate=False,
         units=transform.units,
     )

@@ -4,11 +4,14 @@ from coretie.batch.curves import Curves
 from transforms.chain.evaluation import Segment
 from transforms.chain.steps import Step
 from transforms.errors import listing
+from transforms.kinds import natures
 from transforms.notes import setting, warning
+from transforms.record import Transform
 from transforms.uncertainty.draws import error_sources, has_parameter_errors
 from transforms.uncertainty.percentile_curves import percentile_curves
 from transforms.uncertainty.percentiles import PERCENTILES
 from transforms.volumetrics.propagation import Sampling
+from transforms.well_spread import LEAST_WELLS
 
 
 def sampling_of(curves: Curves, well: str) -> Sampling:
@@ -43,3 +46,13 @@ def note_what_the_bands_hold(curves: Curves, steps: list[Step]) -> None:
     if sources := [source.label for source in error_sources(steps)]:
         text = f"the bands hold these errors and no others: {listing(sources, 30)}"
         curves.notes.add(warning("errors-in-bands", text, sources=sources))
+    transforms = dict.fromkeys(transform for step in steps for transform in step.transforms())
+    if refs := [transform.ref for transform in transforms if _lacks_well_spread(transform)]:
+        text = f"the ranges leave out how wells differ in {listing(refs)}, which takes {LEAST_WELLS} wells to know. "
+        text += "In a new well they are too narrow; state a deviation by fitting again with "
+        curves.notes.add(warning("wells-unknown", text, setting("well_deviation"), refs=refs))
+
+
+def _lacks_well_spread(transform: Transform) -> bool:
+    is_fitted = transform.method != "defined" and transform.declaration.can(natures.SCORE)
+    return is_fitted and not all(group.wells for group in transform.groups.values())

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from coretie.batch.options import ApplyOptions
+from coretie.batch.well_offsets import find_offsets
 from coretie.files.table import Column, Table, free_name
 from coretie.files.writing import computed_column
 from coretie.samples.plan import Plan
@@ -61,6 +62,7 @@ class Curves:
             self._follow(like)
         else:
             self._plan()
+        find_offsets(plan, {piece: list(steps.values()) for piece, steps in self.steps.items()})
         for _, segment in self.segments:
             self._compute(segment)
         if not self.dataset.table.is_partial:

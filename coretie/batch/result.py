@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from coretie.batch.checks import check_rows, measured_in, well_test_rows
+from coretie.batch.checks import check_rows, well_test_rows
 from coretie.batch.curves import Curves
 from coretie.batch.doubts import note_doubts
+from coretie.batch.measured import measured_in
 from coretie.batch.options import ApplyOptions
 from coretie.batch.tracks import Tracks, tracks_of
 from coretie.batch.zones import ZoneResult, run_zones

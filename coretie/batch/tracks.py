@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coretie.batch.checks import Measured
 from coretie.batch.curves import Curves
+from coretie.batch.measured import Measured
 from coretie.samples.inputs import CONTACTS
 from transforms.arrays import Vector, relabelled
 from transforms.errors import InputError

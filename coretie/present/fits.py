@@ -14,6 +14,7 @@ from transforms.arrays import number as as_float
 from transforms.errors import counted, listing
 from transforms.kinds import natures
 from transforms.record import ALL, Estimate, Transform
+from transforms.well_spread import trust
 
 if TYPE_CHECKING:
     from coretie.operations.ranking import Ranked
@@ -52,6 +53,7 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
     yield _depths_as_given(transform)
     yield telling.quality(transform)
     yield from _details(transform)
+    yield _wells(transform)
     yield from (grid(transform) for grid in telling.own_grids)
     yield Grid(("Rows", "Left out because"), [(str(count), reason) for reason, count in transform.left_out.items()])
     yield _left_out_rows(transform)
@@ -195,6 +197,19 @@ def _quality(transform: Transform) -> Grid:
     return grid if len(grid.header) > label_columns else Grid((), [])
 
 
+def _wells(transform: Transform) -> Grid:
+    rows = []
+    for name, group in transform.groups.items():
+        if not (spread := group.wells) or len(spread.wells) < 2:
+            continue
+        for well in spread.wells:
+            offset = float(well["mean"] * trust(spread.deviation, well["stderr"]))
+            numbers = (str(well["n"]), plus_minus(well["mean"], well["stderr"]), number(offset, 2, True))
+            rows.append((name if transform.by else "", well["well"], *numbers))
+    header = (transform.by or "", "Well", "n", "Mean residual", "Own offset")
+    return without_empty_columns(Grid(header, rows, "Each well", folded=True)) if rows else Grid((), [])
+
+
 def _details(transform: Transform) -> Iterator[Block]:
     lines, folds = [], []
     for name, group in transform.groups.items():
@@ -205,6 +220,10 @@ def _details(transform: Transform) -> Iterator[Block]:
                 (fold["fold"] + where, str(fold["n"]), number(fold["rmse"], 3), number(fold["bias"], 3, True))
                 for fold in held_out["folds"]
             ]
+        if spread := group.wells:
+            origin = "as stated" if spread.is_stated else f"from {counted(len(spread.wells), 'well')}"
+            text = f"deviation {number(spread.deviation, 2)}{where}, {origin}; within a well {number(spread.within, 2)}"
+            lines.append(("Between wells", text))
         if ratio := group.details.get("mean_ratio"):
             action = "and are scaled to it" if group.factor != 1 else "(a fit that preserves the mean corrects that)"
             lines.append(

@@ -50,6 +50,7 @@ class Roles:
         self.origins: dict[str, dict[str, Any]] = {}
         self.settings_used: dict[str, str] = {}
         self.readings: dict[str, Reading] = {}  # of the roles read from the table itself
+        self.well_means: dict[str, Vector] = {}  # by fingerprint; see Step.well_means
         self.given = cache(self._given)
         self._check_datums = cache(lambda: check_datums(dataset))
         self.beds: Callable[[], Mapping[str, Vector]] = dict  # the Plan's, since the inversion needs every zone

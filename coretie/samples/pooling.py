@@ -121,6 +121,8 @@ def gather(kind: Kind, sources: Sequence[Source], preparation: Preparation, opti
     parts = [gathering.samples(options.by, more_roles) for gathering in gatherings]
     if kind.many_predictors:
         options = replace(options, units=_in_one_unit(model, gatherings, parts, options.units))
+    if math.isfinite(stated := gatherings[0].dataset.settings.value("well_deviation")):
+        options = replace(options, well_deviation=stated)
     _check_each_file_once([gathering.dataset for gathering in gatherings])
     samples = Samples.stack(parts)
     if not (kind.depths or any(own.dataset.is_log for own in gatherings)):

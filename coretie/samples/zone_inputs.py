@@ -101,6 +101,9 @@ class ZoneInputs:
         numbers = (lambda: np.nan_to_num(self.roles.beds()["bed_number"], nan=-1)) if name == "bed_noise" else None
         return Given(lambda: self.roles.beds()[name], False, beds=numbers)
 
+    def well_means(self, fingerprint: str) -> Vector | None:
+        return self.roles.well_means.get(fingerprint)
+
     def predictor(self, name: str, fitted: Mapping[str, Any], unit: str) -> Given | None:
         if (found := self._setting(name)) and math.isfinite(found.value):
             self._record(name)

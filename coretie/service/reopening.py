@@ -32,13 +32,17 @@ def reopened(transform: Transform, uploads: Uploads) -> dict[str, Any]:
     records = [{heading: _cell(transform, key, row) for key, heading in headings.items()} for row in rows]
     name = uploads.add(f"{safe_stem(transform.ref)}-samples.csv", records_csv(records))
     columns = {"y": titles["y"], "x": [titles[key] for key in transform.model.inputs]} if is_own else titles
+    settings = {"tension": f"{transform.tension!r} mN/m"} if transform.tension > 0 else {}
+    if options.well_deviation is not None:
+        settings["well_deviation"] = repr(options.well_deviation)
     return {
         **{key: getattr(transform, key) for key in ("name", "kind", "form", "method", "by")},
-        **{key: getattr(options, key) for key in ("fix", "free", "errors", "bootstrap", "seed", "preserve_mean")},
+        **{key: getattr(options, key) for key in ("fix", "free", "bootstrap", "seed", "preserve_mean")},
+        "errors": "auto" if options.widens and options.errors == "independent" else options.errors,
         "units": {} if is_own else _unusual_units(transform),
         "files": [{"file": name}],
         "columns": columns,
-        "settings": {"tension": f"{transform.tension!r} mN/m"} if transform.tension > 0 else {},
+        "settings": settings,
         "exclude": _exclusions(transform, rows, name),
     }
 

@@ -13,6 +13,7 @@ from transforms.chain.steps import Step
 from transforms.kinds import natures
 from transforms.record import Transform
 from transforms.roles import role
+from transforms.well_spread import trust
 
 BLOCK = 500_000  # values evaluated at a time; with fewer, threads wait for the interpreter
 # Called between blocks; by raising, it stops work that has been cancelled.
@@ -46,6 +47,10 @@ class Scenario:
 
     def scatter(self, transform: Transform, rows: Vector, codes: Vector) -> Array | None:
         """Residuals in standard deviations, as rows × realisations."""
+        return None
+
+    def by_well(self, transform: Transform) -> tuple[Vector, Vector] | None:
+        """This well's offset, and the error of the level that all wells share: in deviations, by group."""
         return None
 
     def chances(self, transform: Transform, rows: Vector) -> Array | None:
@@ -142,15 +147,15 @@ class Evaluation:
         model, groups, codes = transform.model, transform.groups.values(), self.codes(step, transform)
         params = {name: self._by_row(values, codes) for name, values in self.scenario.params(transform).items()}
         if step.name in params:
-            return self._parameter(step.name, transform, params[step.name], codes)
+            return self._parameter(step, transform, params[step.name], codes)
         values = into_equation(transform, needs := self._needs(step, transform))
         result = model.predict(values, params)
-        noise = self.scenario.scatter(transform, self.rows, codes)
-        if noise is None:
+        scatter, offset = self._scatter(transform, codes), self._offset(step, transform, codes)
+        if departures := [own for own in (scatter, offset) if own is not None]:
+            response = model.response({**values, model.target: result})
+            result = model.to_target(sum(departures, response), values)
+        if scatter is None:
             result = result * self._by_row(np.array([[group.factor] for group in groups]), codes)
-        else:
-            spread = self._by_row(np.array([[group.rmse] for group in groups]), codes)
-            result = model.to_target(model.response({**values, model.target: result}) + spread * noise, values)
         result = out_of_equation(transform, result, needs)
         for absent in map(np.isnan, (*values.values(), *params.values())):
             result = np.where(absent, np.nan, result) if absent.any() else result
@@ -166,16 +171,42 @@ class Evaluation:
             chosen = np.sum(passed[..., :-1] < (chances * passed[..., -1])[..., None], -1)
         return np.where(np.isfinite(scores).all(-1), np.array(list(transform.class_numbers.values()))[chosen], np.nan)
 
-    def _parameter(self, name: str, transform: Transform, values: Array, codes: Vector) -> Array:
-        noise = self.scenario.scatter(transform, self.rows, codes) if name == transform.declaration.scatter_in else None
-        if noise is not None:
-            groups = transform.groups.values()
-            spread = by_row(np.array([[group.params[name].deviation] for group in groups]), codes)
+    def _scatter(self, transform: Transform, codes: Vector) -> Array | None:
+        """On the scale of the fit."""
+        if (noise := self.scenario.scatter(transform, self.rows, codes)) is None:
+            return None
+        return self._by_row(np.array([[group.scatter_within] for group in transform.groups.values()]), codes) * noise
+
+    def _offset(self, step: Step, transform: Transform, codes: Vector) -> Array | None:
+        """The well's, on the scale of the fit. As far as its own is known, that is not drawn."""
+        drawn, known = self.scenario.by_well(transform), step.well_means() if step.well_means else None
+        if drawn is None and known is None:
+            return None
+        spreads = [group.wells for group in transform.groups.values()]
+        deviation = self._by_row(np.array([[own.deviation if own else 0] for own in spreads]), codes)
+        offset: Array = 0.0
+        share: Array = 0.0
+        if known is not None:
+            mean, stderr = known[:, codes, self.rows[:, None]]
+            share = trust(deviation, stderr)
+            offset = np.nan_to_num(mean) * share
+        if drawn is not None:
+            own, level = (self._by_row(values, codes) for values in drawn)
+            offset = offset + deviation * ((1 - share) ** 0.5 * own + (1 - share) * level)
+        return offset
+
+    def _parameter(self, step: Step, transform: Transform, values: Array, codes: Vector) -> Array:
+        name, groups, departures = step.name, transform.groups.values(), []
+        if name == transform.declaration.scatter_in:
+            found = (self._scatter(transform, codes), self._offset(step, transform, codes))
+            departures = [own for own in found if own is not None]
+        if departures:
+            levers = [[group.params[name].deviation / group.rmse if group.rmse else 0] for group in groups]
+            change = by_row(np.array(levers), codes) * sum(departures)
             if transform.model.parameter(name).log:
-                best = by_row(BEST.params(transform)[name], codes)
-                values = values * np.exp(spread / best * noise)
+                values = values * np.exp(change / by_row(BEST.params(transform)[name], codes))
             else:
-                values = values + spread * noise
+                values = values + change
         return np.maximum(values, role(name).low) if self.scenario is not BEST else values
 
 

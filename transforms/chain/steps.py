@@ -27,6 +27,7 @@ class Inputs(Protocol):
     def labels(self, name: str, among: Collection[str] = ()) -> Vector | None: ...
     def predictor(self, name: str, fitted: Mapping[str, Any], unit: str) -> Given | None: ...
     def of_beds(self, name: str) -> Given: ...
+    def well_means(self, fingerprint: str) -> Vector | None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,8 @@ class Step:
     transform: Transform | None = None
     labels: Vector | None = None  # which of the transform's groups each row belongs to
     classes: "Step | None" = None  # the same where it is computed, as an index of the groups
+    # Where wells use their own offset: the mean residual of each row's well, and its error, as 2 × groups × rows.
+    well_means: Callable[[], Vector | None] | None = None
     error: float = math.nan  # stated standard error, common to all rows
     curve: str = ""  # the computed curve that plays this role
     notes: tuple[Note, ...] = ()

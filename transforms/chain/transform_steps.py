@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from transforms.chain.needs import Missing, Need
 from transforms.chain.rules.rule import same
 from transforms.chain.steps import Planner, Step
 from transforms.errors import InputError, listing
+from transforms.kinds import natures
 from transforms.notes import Note, column, serious, setting, warning
 from transforms.record import Transform
 from transforms.roles import ROLES, role
@@ -30,6 +32,8 @@ def transform_step(chain: Planner, name: str, transform: Transform) -> Step:
         text = f"{ref} was published for {field}, and need not hold elsewhere"
         notes.append(warning("published-elsewhere", text, ref=ref))
     step = _with_groups(chain, Step(name, transform=transform, notes=tuple(notes)), transform)
+    if transform.declaration.can(natures.SCORE) and chain.inputs.option("well_offset") == "own":
+        step = replace(step, well_means=partial(chain.inputs.well_means, transform.fingerprint))
     if name in transform.model.names:
         return step
     if kind.many_predictors:

@@ -28,13 +28,26 @@ class Bands:
 
 def bands(model: Model, group: Group, values: Values, level: float) -> Bands:
     centre = model.fitted(values, group.values)
-    variance = np.full(np.shape(centre), np.nan)
+    confidence = np.full(np.shape(centre), np.nan)
     if group.covariance is not None:
-        slopes = model.jacobian(values, group.values, model.names)
-        variance = np.maximum(np.einsum("ij,jk,ik->i", slopes, np.array(group.covariance), slopes), 0)
-    confidence = t_multiplier(level, group.dof) * np.sqrt(variance)
-    scatter = t_multiplier(level, scatter_dof(group)) * group.rmse
+        confidence = reach(group, model.jacobian(values, group.values, model.names), level)
+    scatter = t_multiplier(level, scatter_dof(group)) * group.scatter_within
+    if spread := group.wells:
+        scatter = np.hypot(scatter, t_multiplier(level, spread.dof) * spread.deviation)
     return Bands(centre, confidence, np.hypot(confidence, scatter))
+
+
+def reach(group: Group, slopes: Vector, level: float) -> Vector:
+    """Half the interval of whatever has these derivatives by the parameters, a row for each."""
+
+    def part(covariance: Vector, dof: float) -> Vector:
+        variance = np.maximum(np.einsum("ij,jk,ik->i", slopes, covariance, slopes), 0)
+        return np.asarray(t_multiplier(level, dof) * np.sqrt(variance))
+
+    within = part(*group.errors_within_wells)
+    if (spread := group.wells) and spread.covariance is not None:
+        return np.asarray(np.hypot(within, part(np.array(spread.covariance), spread.dof)))
+    return within
 
 
 def scatter_dof(group: Group) -> float:

@@ -1,5 +1,6 @@
-"""Random realisations. Parameter and setting errors are drawn once for all depths and wells; scatter, for each sample.
+"""Random realisations.
 
+Parameter and setting errors are drawn once for all depths and wells, an offset for each well, scatter for each sample.
 Every source has its own stream, keyed by the seed and by what it is, so no result depends on the order of the work.
 """
 
@@ -36,6 +37,10 @@ def has_scatter(transform: Transform) -> bool:
     return transform.declaration.can(natures.DRAW_GROUPS) or any(group.rmse > 0 for group in transform.groups.values())
 
 
+def has_well_spread(transform: Transform) -> bool:
+    return any(group.wells and group.wells.deviation > 0 for group in transform.groups.values())
+
+
 def error_sources(steps: list[Step]) -> list[ErrorSource]:
     found = []
     for step in (source for last in steps for source in last.walk()):
@@ -53,6 +58,9 @@ def error_sources(steps: list[Step]) -> list[ErrorSource]:
                 label = f"{transform.ref} scatter"
                 advice = f"core from this zone, or a better predictor than {transform.ref}"
                 found.append(ErrorSource(("scatter", transform.fingerprint), label, advice))
+            if has_well_spread(transform):
+                label = f"{transform.ref} between wells"
+                found.append(ErrorSource(("wells", transform.fingerprint), label, "core from this well"))
     return list(dict.fromkeys(found))
 
 
@@ -62,10 +70,19 @@ class Draws(Scenario):
     is_random = True
 
     def __init__(
-        self, size: int, seed: int, place: str, depth: Vector | None, length: float, only: ErrorSource | None = None
+        self,
+        size: int,
+        seed: int,
+        well: str,
+        place: str,
+        depth: Vector | None,
+        length: float,
+        only: ErrorSource | None = None,
     ) -> None:
         self.size, self.seed, self.place, self.depth, self.length, self.only = size, seed, place, depth, length, only
+        self.well = well
         self._params: dict[str, dict[str, Vector]] = {}
+        self._offsets: dict[str, tuple[Vector, Vector]] = {}
         self._noise: dict[str, _DepthNoise] = {}
 
     def params(self, transform: Transform) -> dict[str, Vector]:
@@ -80,6 +97,19 @@ class Draws(Scenario):
         if not self._is_drawn("scatter", transform.fingerprint) or not has_scatter(transform):
             return None
         return self._residuals(transform, rows, codes)
+
+    def by_well(self, transform: Transform) -> tuple[Vector, Vector] | None:
+        key = transform.fingerprint
+        if not self._is_drawn("wells", key) or not has_well_spread(transform):
+            return None
+        if key not in self._offsets:
+            spreads = [group.wells for group in transform.groups.values()]
+            sizes = np.array([self._spread(transform, "wells", own.dof if own else 0) for own in spreads])
+            levels = np.array([[own.level if own else 0] for own in spreads])
+            streams = (self._stream("wells", key, self.well), self._stream("level", key))
+            own, common = (stream.standard_normal(self.size) for stream in streams)
+            self._offsets[key] = (sizes * own, sizes * levels * common)
+        return self._offsets[key]
 
     def _spreads(self, transform: Transform) -> Vector:
         spreads = [self._spread(transform, name, scatter_dof(group)) for name, group in transform.groups.items()]
@@ -104,8 +134,9 @@ class Draws(Scenario):
         if not self._is_drawn("beds", ""):
             return 0.0
         numbers, place = np.unique(beds, return_inverse=True)
-        well = self.place.rpartition("/")[0]
-        return np.array([self._stream("beds", well, str(bed)).standard_normal(self.size) for bed in numbers])[place]
+        return np.array([self._stream("beds", self.well, str(bed)).standard_normal(self.size) for bed in numbers])[
+            place
+        ]
 
     def adjust(self, step: Step, values: Array) -> Array:
         if not step.error > 0 or not self._is_drawn("setting", step.name):
@@ -137,13 +168,13 @@ class Draws(Scenario):
         best = np.array([[group.params[parameter.name].value] for parameter in params])
         if group.covariance is None:
             return np.full((len(params), self.size), best if transform.method == "defined" else np.nan)
-        covariance = np.array(group.covariance)
+        covariance, dof = group.errors_within_wells
         stderr = np.sqrt(np.diag(covariance))
         scale = np.where(stderr > 0, stderr, 1)
         variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
         root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
         normal = self._stream("params", transform.fingerprint, name).standard_normal((self.size, len(params))).T
-        change = stderr[:, None] * (root @ normal) * self._spread(transform, name, group.dof)
+        change = stderr[:, None] * (root @ normal) * self._spread(transform, name, dof)
         with np.errstate(over="ignore"):
             return np.array([_moved(*own) for own in zip(params, best, change, strict=True)])
 
@@ -160,8 +191,8 @@ class SampleDraws(Draws):
     All samples share one shuffled set of evenly spaced normal quantiles, which leaves less sampling error in a band.
     """
 
-    def __init__(self, size: int, seed: int, place: str) -> None:
-        super().__init__(size, seed, place, None, 0)
+    def __init__(self, size: int, seed: int, well: str, place: str) -> None:
+        super().__init__(size, seed, well, place, None, 0)
         self._scatter: dict[str, Vector] = {}
 
     def _residuals(self, transform: Transform, rows: Vector, codes: Vector) -> Array:

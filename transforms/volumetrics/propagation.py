@@ -29,7 +29,7 @@ class Sampling:
     part: int = 0  # of a table that is read in parts; each has its own scatter
 
     def for_samples(self, segment: Segment) -> SampleDraws:
-        return SampleDraws(self.realizations, self.seed, f"{self.well}/{segment.zone}")
+        return SampleDraws(self.realizations, self.seed, self.well, f"{self.well}/{segment.zone}")
 
     def draws(self, segment: Segment, only: ErrorSource | None = None) -> Draws:
         size = min(self.realizations, TORNADO_REALIZATIONS) if only else self.realizations
@@ -37,7 +37,7 @@ class Sampling:
         place = f"{self.well}/{segment.zone}"
         if self.part:
             place += f" {self.part}"
-        return Draws(size, self.seed, place, self.depth, length, only)
+        return Draws(size, self.seed, self.well, place, self.depth, length, only)
 
 
 @dataclass(frozen=True)

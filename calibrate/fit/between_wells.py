@@ -1,0 +1,108 @@
+"""Estimates how much wells differ from a fit, as a random offset for each, and what that does to its errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.fit import dependence
+from calibrate.fit.dependence import DepthCorrelation
+from transforms.arrays import Vector
+from transforms.well_spread import LEAST_WELLS, WellSpread
+
+# Wells count in the parameters' errors if chance would part them as far less often than this (Bancroft, "On Biases in
+# Estimation Due to the Use of Preliminary Tests of Significance").
+POOLED_ABOVE = 0.25
+LEAST_DOF = 2  # within the wells
+
+
+@dataclass(frozen=True)
+class WellMeans:
+    """`well` is each sample's well as an index of `names`."""
+
+    names: list[str]
+    well: Vector
+    residuals: Vector
+
+    @classmethod
+    def of(cls, labels: Vector, residuals: Vector) -> "WellMeans":
+        names, well = np.unique(labels.astype(str), return_inverse=True)
+        return cls(names.tolist(), well, residuals)
+
+    @property
+    def counts(self) -> Vector:
+        return np.bincount(self.well)
+
+    @property
+    def means(self) -> Vector:
+        return np.asarray(np.bincount(self.well, self.residuals) / self.counts)
+
+    @property
+    def within(self) -> Vector:
+        return np.asarray(self.residuals - self.means[self.well])
+
+    @property
+    def members(self) -> Vector:
+        """Samples × wells."""
+        return np.eye(len(self.names))[self.well]
+
+    def along_depth(self, design: Vector, position: Vector) -> DepthCorrelation:
+        """Within the wells, or their offsets would pass for a long correlation."""
+        return dependence.depth_correlation(self.within, np.column_stack([design, self.members[:, 1:]]), position)
+
+    def share_within(self, clusters: Vector) -> float:
+        """Of errors that were reckoned over these clusters, the share that is not due to the wells' offsets."""
+        own, whole = (np.sum(np.bincount(clusters, values) ** 2) for values in (self.within, self.residuals))
+        count = int(clusters.max()) + 1
+        if count - len(self.names) < LEAST_DOF or not whole > 0:
+            return 1.0
+        return float(min(1, own / whole * (count - 1) / (count - len(self.names))))
+
+
+def kept_by_plugs(wells: WellMeans, plugs: Vector) -> Vector:
+    """For each well, the share of a sample's variance that stays in its mean, if a plug's points vary together."""
+    sizes = np.bincount(plugs)[plugs]
+    return np.asarray(np.bincount(wells.well, sizes) / wells.counts**2)
+
+
+def kept_along_depth(wells: WellMeans, position: Vector, correlation: DepthCorrelation) -> Vector:
+    """The same for samples that correlate along depth."""
+    return np.asarray(np.bincount(wells.well, dependence.neighbours(position, correlation)) / wells.counts**2)
+
+
+def well_spread(wells: WellMeans, design: Vector, kept: Vector, stated: float | None) -> WellSpread | None:
+    """By the method of moments, with Paule and Mandel's weights. None if the samples cannot tell."""
+    from scipy.special import chdtrc
+
+    counts, means = wells.counts, wells.means
+    if np.sum(1 / kept - 1) < LEAST_DOF or (stated is None and len(counts) < LEAST_WELLS):
+        return None
+    within = float(np.sqrt(np.sum(wells.within**2) / np.sum(counts * (1 - kept))))
+    noise = np.maximum(within**2 * kept, 1e-24)
+    sizes = np.linalg.norm(design, axis=0)
+    sizes[sizes == 0] = 1
+    pull = np.linalg.pinv(design / sizes) @ wells.members / sizes[:, None]  # on each parameter, of each well's offset
+    followed = wells.members.T @ design @ pull / counts[:, None]
+    left = np.eye(len(counts)) - followed  # of each offset, in each well's mean residual
+    if stated is None:
+        if (dof := min(float(np.trace(left)), len(counts) - 1)) < 1:
+            return None
+        deviation = _deviation(means, noise, left)
+        differ = chdtrc(dof, dof * np.sum(means**2 / noise) / np.sum(left**2 @ noise / noise)) < POOLED_ABOVE
+    else:
+        deviation, dof, differ = stated, np.nan, stated > 0
+    listed = [
+        {"well": name, "n": int(count), "mean": float(mean), "stderr": float(np.sqrt(variance))}
+        for name, count, mean, variance in zip(wells.names, counts, means, noise, strict=True)
+    ]
+    level = float(np.sqrt(np.average(np.sum(followed**2, axis=1), weights=counts)))
+    covariance = (deviation**2 * pull @ pull.T).tolist() if differ else None
+    return WellSpread(deviation, dof, within, level, listed, covariance)
+
+
+def _deviation(means: Vector, noise: Vector, left: Vector) -> float:
+    variance = float(np.mean(means**2))
+    for _ in range(50):
+        weights = 1 / (variance + noise)
+        reach = weights @ left**2
+        variance = max(0.0, float((weights @ means**2 - reach @ noise) / reach.sum()))
+    return float(np.sqrt(variance))

@@ -1,0 +1,86 @@
+"""Each well's own mean residual, for the transforms that are to use it: as fitted, or else from the well's plugs."""
+
+import numpy as np
+
+from calibrate.prepare.log_tie import log_at
+from coretie.batch.measured import depth_index, measured_in
+from coretie.digits import number
+from coretie.samples.plan import Plan
+from transforms.arrays import Vector
+from transforms.chain.evaluation import Evaluation
+from transforms.chain.steps import Step
+from transforms.notes import assumption, option, setting, warning
+from transforms.record import Transform
+from transforms.well_spread import WellSpread, trust
+
+Steps = dict[str, list[Step]]  # by piece
+
+
+def find_offsets(plan: Plan, lasts: Steps) -> None:
+    """Leaves them in `plan.roles.well_means`, where the steps that ask for them look."""
+    asking = {piece: [own for last in steps for own in last.walk() if own.well_means] for piece, steps in lasts.items()}
+    transforms = dict.fromkeys(step.transform for steps in asking.values() for step in steps if step.transform)
+    for transform in transforms:
+        if not any(group.wells for group in transform.groups.values()):
+            text = f"{transform.ref} holds no deviation between wells, so no well gets an offset. Fit it again with "
+            stated = setting("well_deviation")
+            plan.notes.add(warning("no-well-offset", text, stated, " or more wells", ref=transform.ref))
+            continue
+        found = np.full((2, len(transform.groups), len(plan.pieces)), np.nan)
+        for well, rows in plan.dataset.wells.items():
+            found[:, :, rows] = _of_well(plan, well, transform, asking)[:, :, None]
+        plan.roles.well_means[transform.fingerprint] = found
+
+
+def _of_well(plan: Plan, well: str, transform: Transform, asking: Steps) -> Vector:
+    """The mean residual and its error, by group."""
+    found, offsets = np.full((2, len(transform.groups)), np.nan), []
+    identity, residuals = plan.dataset.identity(well), _plug_residuals(plan, well, transform, asking)
+    for place, (name, group) in enumerate(transform.groups.items()):
+        if not (spread := group.wells):
+            continue
+        if fitted := next((own for own in spread.wells if own["well"] and identity.is_called(own["well"])), None):
+            found[:, place] = fitted["mean"], fitted["stderr"]
+        elif len(own := residuals[0][residuals[1] == place]):
+            found[:, place] = own.mean(), _error_of_mean(own, spread)
+        else:
+            continue
+        offset = number(float(found[0, place] * trust(spread.deviation, found[1, place])), 2, True)
+        offsets.append(f"{offset} in {name}" if transform.by else offset)
+    label, ref = well or "this well", transform.ref
+    if offsets:
+        text = f"{label} has its own offset in {ref}: {', '.join(offsets)}"
+        plan.notes.add(assumption("well-offset", text, well=well, ref=ref))
+    else:
+        text = f"{label} was not in the fit of {ref}, so it gets no offset; for permeability, give its plugs with "
+        plan.notes.add(warning("no-well-offset", text, option("core", "FILE"), well=well, ref=ref))
+    return found
+
+
+def _plug_residuals(plan: Plan, well: str, transform: Transform, asking: Steps) -> tuple[Vector, Vector]:
+    """Down the well: each plug's residual in decades, and its group."""
+    model, dataset = transform.model, plan.dataset
+    is_permeability = model.target == "k" and model.y.log and not model.y.compute
+    if not is_permeability or "k" not in (core := measured_in(dataset, well).core):
+        return np.empty(0), np.empty(0)
+    predicted, groups = np.full((2, len(plan.pieces)), np.nan)
+    for owner, segment in plan.segments:
+        step = next((own for own in asking.get(segment.zone, ()) if own.transform is transform), None)
+        if step and owner == well:
+            best = Evaluation(segment.rows)
+            factors = np.array([group.factor for group in transform.groups.values()])
+            codes = best.codes(step, transform)[:, 0]
+            predicted[segment.rows], groups[segment.rows] = best.column(step) / factors[codes], codes
+    order, rows = np.argsort(core["k"][0]), dataset.wells[well]
+    depth, logged = core["k"][0][order], depth_index(dataset)[1][rows]
+    with np.errstate(all="ignore"):
+        residuals = np.log10(core["k"][1][order]) - log_at(depth, logged, np.log10(predicted[rows]))
+    is_known = np.isfinite(residuals)
+    return residuals[is_known], np.round(log_at(depth, logged, groups[rows]), 9)[is_known]
+
+
+def _error_of_mean(residuals: Vector, spread: WellSpread) -> float:
+    """Neighbours that are alike count for fewer, and a few plugs cannot show less scatter than the fit's."""
+    own = residuals - residuals.mean()
+    lag_one = np.clip(own[1:] @ own[:-1] / max(own @ own, 1e-300), 0, 0.9)
+    return float(max(own.std(), spread.within) * np.sqrt((1 + lag_one) / (1 - lag_one) / len(own)))
