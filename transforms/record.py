@@ -133,7 +133,7 @@ class Transform:
 
     @cached_property
     def model(self) -> Model:
-        model = self.declaration.model(self.form, sum(name.startswith("x") for name in self.units))
+        model = self.declaration.model_with(self.form, self.units)
         return model.on_linear_scale() if self.method == "nls" else model
 
     @property

@@ -69,8 +69,13 @@ def kept_along_depth(wells: WellMeans, position: Vector, correlation: DepthCorre
     return np.asarray(np.bincount(wells.well, dependence.neighbours(position, correlation)) / wells.counts**2)
 
 
-def well_spread(wells: WellMeans, design: Vector, kept: Vector, stated: float | None) -> WellSpread | None:
-    """By the method of moments, with Paule and Mandel's weights. None if the samples cannot tell."""
+def well_spread(
+    wells: WellMeans, design: Vector, kept: Vector, stated: float | None, pulls: Vector | None = None
+) -> WellSpread | None:
+    """By the method of moments, with Paule and Mandel's weights. None if the samples cannot tell.
+
+    `pulls` is how far each sample moves each parameter, where a penalty keeps that from following from the design.
+    """
     from scipy.special import chdtrc
 
     counts, means = wells.counts, wells.means
@@ -78,9 +83,11 @@ def well_spread(wells: WellMeans, design: Vector, kept: Vector, stated: float | 
         return None
     within = float(np.sqrt(np.sum(wells.within**2) / np.sum(counts * (1 - kept))))
     noise = np.maximum(within**2 * kept, 1e-24)
-    sizes = np.linalg.norm(design, axis=0)
-    sizes[sizes == 0] = 1
-    pull = np.linalg.pinv(design / sizes) @ wells.members / sizes[:, None]  # on each parameter, of each well's offset
+    if pulls is None:
+        sizes = np.linalg.norm(design, axis=0)
+        sizes[sizes == 0] = 1
+        pulls = np.linalg.pinv(design / sizes) / sizes[:, None]
+    pull = pulls @ wells.members  # on each parameter, of each well's offset
     followed = wells.members.T @ design @ pull / counts[:, None]
     left = np.eye(len(counts)) - followed  # of each offset, in each well's mean residual
     if stated is None:

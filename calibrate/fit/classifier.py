@@ -26,7 +26,7 @@ def fit_classifier(kind: Kind, form: str, samples: Samples, options: FitOptions)
         raise InputError(
             f"{kind.name} takes no method, errors, groups or fixed parameters", code="takes-no-options", kind=kind.name
         )
-    model = kind.model(form, sum(name.startswith("x") for name in samples.values))
+    model = kind.model_with(form, samples.values)
     samples = replace(samples, labels=dict(samples.labels))
     classes = samples.labels["group"]
     samples.leave_out(classes == "", reason("missing", role="class"))

@@ -34,6 +34,8 @@ def define_transform(
     predictors = sum(name[:1] == "b" and name[1:].isdigit() for name in names)
     form = kind.form_for(form or _form_with(kind, names))
     model = kind.model(form, predictors)
+    if model.splines:
+        raise InputError(f"the {form} form can only be fitted", code="cannot-be-defined", given=form)
     group_names = list(dict.fromkeys(key.rpartition(":")[0] for key in params if ":" in key))
     groups = {}
     for name in group_names or [ALL]:

@@ -104,6 +104,8 @@ def clustered(
     solution: Solution, free: list[str], clusters: Vector, along: tuple[Vector, DepthCorrelation] | None = None
 ) -> tuple[Vector, float]:
     """Covariance and degrees of freedom."""
+    if solution.penalty is not None:
+        return _of_a_smooth_curve(solution, clusters, along)
     order = np.argsort(along[0] if along else clusters, kind="stable")
     inside = np.array([name not in solution.at_bound for name in free])
     basis, upper = np.linalg.qr(solution.design[order][:, inside])
@@ -145,6 +147,24 @@ def clustered(
         between = np.einsum("i,gihj,j->gh", contrast, scores, contrast, optimize=True)
         dofs.append(np.trace(between) ** 2 / np.sum(between**2))
     return totals.T @ totals, float(max(1, size / np.sum(1 / np.array(dofs))))
+
+
+def _of_a_smooth_curve(
+    solution: Solution, clusters: Vector, along: tuple[Vector, DepthCorrelation] | None
+) -> tuple[Vector, float]:
+    """Its own covariance, and what correlation adds. Few clusters bear on each slope: too few for a sandwich."""
+    assert solution.covariance is not None
+    pulls, residuals, sizes = solution.pulls, solution.residuals, np.bincount(clusters)
+    added = np.zeros((len(pulls), len(pulls)))
+    if along and along[1].length:
+        order = np.argsort(along[0], kind="stable")
+        spread = _correlate(pulls.T[order], along[0][order], along[1].share, along[1].length)
+        added = solution.rmse**2 * (pulls[:, order] @ spread - pulls @ pulls.T)
+    elif not along and (pairs := np.sum(sizes * (sizes - 1))):
+        shared = (np.sum(np.bincount(clusters, residuals) ** 2) - residuals @ residuals) / pairs
+        totals = np.array([np.bincount(clusters, own) for own in pulls])
+        added = np.clip(shared, 0, solution.rmse**2) * (totals @ totals.T - pulls @ pulls.T)
+    return solution.covariance + (added + added.T) / 2, len(sizes) - 1
 
 
 def modelled(solution: Solution, free: list[str], position: Vector, correlation: DepthCorrelation) -> Vector:

@@ -44,6 +44,8 @@ class FitOptions:
     units: Mapping[str, str] = field(default_factory=dict)
     well_deviation: float | None = None  # the setting
     widens: bool = False  # of a refit, whose `errors` are those that "auto" came to
+    monotonic: bool = False
+    predictors: Collection[str] | None = None  # of a form that can take more; usually those whose columns are named
 
 
 def choose_method(kind: Kind, method: str | None) -> str:
@@ -91,6 +93,7 @@ def make_recipe(kind: Kind, model: Model, samples: Samples, options: FitOptions,
         raise unknown("kind of errors", options.errors, ERRORS)
     if options.preserve_mean and model.target != "k":
         raise InputError("only permeability has a mean to preserve", code="no-mean-to-preserve")
+    _check_direction(kind, model, options)
     fixed = _fixed_parameters(model, options)
     dependence = ESTIMATORS[method].dependence or _dependence(kind, samples, options)
     needs_plugs = dependence == "plug" or fitter.needs_plugs
@@ -110,7 +113,15 @@ def make_recipe(kind: Kind, model: Model, samples: Samples, options: FitOptions,
         options.validate,
         options.widens or (options.errors == "auto" and not options.bootstrap),
         options.well_deviation,
+        monotonic=options.monotonic,
     )
+
+
+def _check_direction(kind: Kind, model: Model, options: FitOptions) -> None:
+    if options.monotonic and not model.splines:
+        smooth = [form for form, own in kind.forms.items() if own.splines]
+        way_out: list[Piece] = ["; give ", option("form", smooth[0])] if smooth else [f", and {kind.name} has none"]
+        raise InputError(option("monotonic"), " is for a smooth form", *way_out, code="monotonic-needs-smooth")
 
 
 def _fixed_parameters(model: Model, options: FitOptions) -> dict[str, float]:
@@ -175,7 +186,7 @@ def left_out(reasons: Collection[str]) -> str:
 
 def fit_samples(kind: Kind, form: str, samples: Samples, options: FitOptions, fitter: type[GroupFit]) -> Transform:
     """`samples` holds standard units, except for a regression, whose own units are in `options.units`."""
-    model = kind.model(form, sum(name.startswith("x") for name in samples.values))
+    model = kind.model_with(form, samples.values)
     recipe = make_recipe(kind, model, samples, options, fitter)
     blank = Transform(kind.name, form, {}, equation_units(kind, model, options.units), recipe.method, options.by)
     samples = replace(
@@ -246,6 +257,8 @@ def _recorded_options(recipe: Recipe, groups: Collection[Group]) -> dict[str, An
     recorded: dict[str, Any] = {"fix": recipe.fixed, "errors": recipe.dependence, "bootstrap": recipe.bootstrap}
     if recipe.bootstrap:
         recorded["seed"] = recipe.seed
+    if recipe.monotonic:
+        recorded["monotonic"] = True
     if recipe.preserve_mean:
         recorded["preserve_mean"] = True
     if recipe.widens and any("within_wells" in group.details for group in groups):

@@ -63,7 +63,8 @@ def _name_and_title(recipe: Recipe, samples: Samples, row: int) -> tuple[str, st
 def _cooks_distance(solution: Solution, member: Vector, by_plug: bool) -> Vector:
     """Of each set of samples; `member` is each sample's set."""
     count, size = member.max() + 1, solution.design.shape[1]
-    basis, upper = np.linalg.qr(solution.design)
+    basis, upper = np.linalg.qr(solution.whole_design)
+    basis = basis[: len(member)]
     moves, leverage = np.zeros((count, size)), np.zeros((count, size, size))
     np.add.at(moves, member, solution.influence @ upper.T)
     np.add.at(leverage, member, basis[:, :, None] * basis[:, None, :])

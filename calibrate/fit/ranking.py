@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from calibrate.fit import scores
-from calibrate.fit.fitters import GROUP_FITS
+from calibrate.fit.fitters import fitter_of
 from calibrate.fit.fitting import FitOptions, make_recipe, screen
 from calibrate.fit.recipe import Recipe
 from calibrate.prepare.samples import Samples
@@ -43,7 +43,7 @@ def held_out_scores(candidates: Sequence[Candidate]) -> list[dict[str, Any]]:
     recipes, usable = [], []
     for candidate in candidates:
         samples = replace(candidate.samples, labels=dict(candidate.samples.labels))
-        fitter = GROUP_FITS[candidate.kind.nature]
+        fitter = fitter_of(candidate.kind, candidate.model)
         recipes.append(make_recipe(candidate.kind, candidate.model, samples, candidate.options, fitter))
         screen(samples, recipes[-1], None)
         usable += [samples.used, *map(np.isfinite, candidate.scored_on.values())]
@@ -62,7 +62,7 @@ def held_out_scores(candidates: Sequence[Candidate]) -> list[dict[str, Any]]:
 def _held_out_score(candidate: Candidate, recipe: Recipe, rows: Vector) -> dict[str, Any]:
     scored_on = {name: values[rows] for name, values in candidate.scored_on.items()}
     try:
-        group = GROUP_FITS[candidate.kind.nature](recipe, candidate.samples.take(rows))
+        group = fitter_of(candidate.kind, candidate.model)(recipe, candidate.samples.take(rows))
         score = group.held_out(group.solution().params, scored_on, in_target=True)
     except InputError as error:
         return _no_score(str(error))

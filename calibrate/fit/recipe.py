@@ -22,6 +22,7 @@ class Recipe:
     validate: bool = True
     widens: bool = False  # its errors allow for wells and for neighbours, as they do unless the user chooses others
     well_deviation: float | None = None
+    monotonic: bool = False  # a smooth curve keeps to one direction in its first predictor
 
     @property
     def is_serial(self) -> bool:

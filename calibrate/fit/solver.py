@@ -69,6 +69,22 @@ class Solution:
     rmse: float
     at_bound: tuple[str, ...] = ()
     notes: list[Note] = field(default_factory=list)  # why it has no errors
+    penalty: Vector | None = None  # rows below the design that hold a smooth curve back from bending
+
+    @property
+    def whole_design(self) -> Vector:
+        return self.design if self.penalty is None else np.vstack([self.design, self.penalty])
+
+    @property
+    def pulls(self) -> Vector:
+        """How far each free parameter moves with each sample, as parameters × samples."""
+        norms = np.linalg.norm(self.whole_design, axis=0)
+        return np.asarray(np.linalg.pinv(self.whole_design / norms)[:, : len(self.design)] / norms[:, None])
+
+    @property
+    def shares(self) -> Vector:
+        """Of each free parameter, the share that the samples decide, and not a penalty."""
+        return np.asarray(np.einsum("ij,ji->i", self.pulls, self.design))
 
     def status(self, name: str, fixed: Collection[str]) -> str:
         if name in fixed:

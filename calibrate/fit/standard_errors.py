@@ -102,7 +102,7 @@ class StandardErrors:
         is_curve_through_plugs = self.recipe.model.guess is not None and not along
         if is_curve_through_plugs and 3 <= count <= size:
             return self._jackknife(clusters), count - 2
-        if count <= size:
+        if count <= size and not (along and self.solution.penalty is not None):
             raise FitError(f"{counted(count, 'plug')} leave no degrees of freedom", code="too-few-plugs", plugs=count)
         self.details["clusters"] = count
         self.details["scatter_dof"] = _scatter_dof(count, plain_dof, along)

@@ -57,7 +57,11 @@ class Widening:
             kept = kept_along_depth(self.wells, *self.along)
         else:
             kept = kept_by_plugs(self.wells, self.errors.clusters)
-        spread = well_spread(self.wells, design, kept, self.recipe.well_deviation)
+        pulls = None
+        if self.solution.penalty is not None:
+            pulls = np.zeros(design.T.shape)
+            pulls[np.isin(self.model.names, self.problem.free)] = self.solution.pulls
+        spread = well_spread(self.wells, design, kept, self.recipe.well_deviation, pulls)
         if spread and not (self.recipe.widens or spread.is_stated):
             return replace(spread, covariance=None)
         return spread

@@ -46,7 +46,15 @@ class Comparison:
             (old.kind, old.form, old.model.names) == (new.kind, new.form, new.model.names)
             and same_units
             and same_fluids
+            and self.has_same_knots
         )
+
+    @property
+    def has_same_knots(self) -> bool:
+        """A smooth form's slopes are those at its knots, which follow the samples."""
+        knots = [name for spline in self.old.model.splines for name in spline.knots]
+        pairs = [(own, self.new.groups[name]) for name, own in self.old.groups.items() if name in self.new.groups]
+        return all(old.values[knot] == new.values.get(knot) for old, new in pairs for knot in knots)
 
     def to_dict(self) -> dict[str, Any]:
         result: dict[str, Any] = plain(

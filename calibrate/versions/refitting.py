@@ -26,7 +26,7 @@ def options_of(transform: Transform) -> FitOptions:
         recorded["errors"].replace("curve", "auto"),
         **{
             key: recorded[key]
-            for key in ("bootstrap", "seed", "preserve_mean", "widens", "well_deviation")
+            for key in ("bootstrap", "seed", "preserve_mean", "widens", "well_deviation", "monotonic")
             if key in recorded
         },
         validate=False,

@@ -45,7 +45,7 @@ def fit(args: Namespace) -> None:
 
     same = {
         key: getattr(args, key)
-        for key in ("form", "method", "free", "by", "errors", "bootstrap", "seed", "preserve_mean")
+        for key in ("form", "method", "free", "by", "errors", "bootstrap", "seed", "preserve_mean", "monotonic")
     }
     fixed, units = arguments.numbers(args.fix, "--fix"), arguments.pairs(args.unit, "--unit")
     transform = fitting.fit(args.kind, arguments.sources(args), fix=fixed, units=units, **same, **_common(args))

@@ -160,6 +160,9 @@ def _fit(parser: Parser) -> None:
     parser.add_argument(
         "--preserve-mean", action="store_true", help="scale K so that its arithmetic mean is the plugs'"
     )
+    parser.add_argument(
+        "--monotonic", action="store_true", help="a smooth curve never turns in porosity, or in its first x"
+    )
     _plot(parser, "the crossplot with its bands and residuals")
     for add in (_reading, _preparing, _placing):
         add(parser)

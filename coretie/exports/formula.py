@@ -108,6 +108,8 @@ class Formula:
             if group.ranges:
                 where = f" in {name}" if transform.by else ""
                 lines.append(f"Calibrated{where} over {self._calibrated_ranges(group)}")
+        if transform.model.splines:
+            lines.append("Each s is a quadratic spline, and is level beyond the calibrated range")
         if transform.has_pressure and "tension" not in transform.needs:
             lines.append(str(unknown_fluids(transform)))
         if transform.declaration.ignores_height(transform.form):

@@ -35,6 +35,7 @@ def fit(
     bootstrap: bool = False,
     seed: int = 0,
     preserve_mean: bool = False,
+    monotonic: bool = False,
     units: Mapping[str, str] | None = None,
 ) -> Transform:
     """Fit a kind of transform. With a `name` it is stored as that name's next version.
@@ -53,6 +54,7 @@ def fit(
     errors : what is taken as dependent: "independent", "plug", "depth", or "auto"
     bootstrap, seed : errors by resampling
     preserve_mean : scale permeability so that its arithmetic mean is the plugs'
+    monotonic : a smooth permeability never falls with porosity; a smooth regression never turns in its first x
     units : a role's unit in the equation, where it is not to be the standard one
     """
     if name is not None:
@@ -61,7 +63,9 @@ def fit(
     preparation = Preparation(versions.get, as_list(where), exclude or {}, as_list(correct), uses_of(use, versions))
     freed = [free] if isinstance(free, str) else free
     fixed = {key: float(value) for key, value in (fix or {}).items()}
-    options = FitOptions(form, method, fixed, freed, by, errors, bootstrap, seed, preserve_mean, units=units or {})
+    options = FitOptions(
+        form, method, fixed, freed, by, errors, bootstrap, seed, preserve_mean, units=units or {}, monotonic=monotonic
+    )
     sources = by_sheet(as_source(entry, columns, settings) for entry in as_list(data))
     transform = gather(find_kind(kind), sources, preparation, options).fitted()
     return transform if name is None else versions.save(transform, name, note)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.fit.choosing import first_of
 from calibrate.fit.fitting import FitOptions
 from calibrate.fit.ranking import Candidate, held_out_scores
 from calibrate.fit.scores import is_scored_in_decades
@@ -29,7 +30,6 @@ from transforms.notes import listed as notes_listed
 from transforms.record import Transform
 
 MOST_PREDICTORS = 5  # of a regression, whose every subset is tried
-TIE = 0.05  # held-out errors this close are not told apart by a few hundred plugs
 Choice = dict[str, Any]  # the columns of one candidate
 
 
@@ -89,7 +89,7 @@ def rank(
     notes = Notes()
     entries = _entries(as_list(kinds), sources, preparation, listed, as_list(methods) or [None], notes)
     scores = held_out_scores([candidate for _, candidate in entries])
-    order = _best_first(scores, [candidate.is_fed_as_fitted for _, candidate in entries], notes)
+    order = _best_first(entries, scores, notes)
     best = entries[order[0]][0].fitted()
     target = best.model.target
     unit = "decades" if is_scored_in_decades(target) else best.units[target]
@@ -107,30 +107,36 @@ def _entries(
 ) -> list[tuple[Gathered, Candidate]]:
     entries, errors = [], []
     for kind in map(find_kind, kinds):
-        for form, model in kind.forms.items():
+        for form, model in _models(kind):
+            # A regression's predictors go by its columns.
+            predictors = None if kind.many_predictors else model.inputs
             for (choice, applied), method in product(_choices(kind, model, sources[0], listed), methods):
+                options = FitOptions(form, method, predictors=predictors)
                 try:
-                    entries.append(_entry(kind, sources, preparation, FitOptions(form, method), choice, applied))
+                    entries.append(_entry(kind, sources, preparation, options, choice, applied))
                 except InputError as error:
                     errors.append(error)
-                    notes.add(warning("not-ranked", f"{kind.name} ({form}) is not ranked: ", error, form=form))
+                    if not model.splines:  # what it lacks, the straight form with the same inputs lacks too
+                        notes.add(warning("not-ranked", f"{kind.name} ({form}) is not ranked: ", error, form=form))
     if not entries:
         raise errors[0]
     return entries
 
 
-def _best_first(scores: Sequence[Mapping[str, Any]], is_fed_as_fitted: Sequence[bool], notes: Notes) -> list[int]:
+def _models(kind: Kind) -> list[tuple[str, Model]]:
+    return [(form, own) for form, model in kind.forms.items() for own in (model, *model.extended.values())]
+
+
+def _best_first(
+    entries: Sequence[tuple[Gathered, Candidate]], scores: Sequence[Mapping[str, Any]], notes: Notes
+) -> list[int]:
     errors = [np.inf if score["rmse"] is None else score["rmse"] for score in scores]
     order = sorted(range(len(scores)), key=errors.__getitem__)
     if errors[order[0]] == np.inf:
         problem = f"no candidate could be tested on held-out samples: {scores[order[0]]['failure']}"
         raise InputError(problem, code="not-testable")
-    tied = [place for place in order if errors[place] <= (1 + TIE) * errors[order[0]]]
-    first = next((place for place in tied if is_fed_as_fitted[place]), order[0])
-    if first != order[0]:
-        text = f"the best errors are within {TIE:.0%}, so the fit to the logs comes first: "
-        text += "only its band holds the logs' own noise"
-        notes.add(warning("ranking-tied", text))
+    first, why = first_of([candidate for _, candidate in entries], errors, lambda place: entries[place][0].fitted())
+    notes.add(*why)
     return [first, *(place for place in order if place != first)]
 
 

@@ -104,6 +104,8 @@ def _accuracy(pair: Comparison) -> str:
 def _reality(pair: Comparison) -> str:
     if pair.old.fingerprint == pair.new.fingerprint:
         return ""
+    if pair.new.model.splines and not pair.has_same_knots:
+        return "Their knots differ, so compare their curves and not their coefficients."
     if not pair.is_same_equation:
         return "Their equations or units differ, so their coefficients cannot be compared."
     tested: dict[str, Mapping[str, Any]] = {}

@@ -1,7 +1,7 @@
 """A transform's own axes: its samples and its line with bands, in the units of the user's files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -50,8 +50,11 @@ def shown(transform: Transform, axis: Axis) -> ShownAxis:
 class FitAxes:
     """With several predictors, samples are moved along the fit to the others' medians, so that one line serves all."""
 
-    def __init__(self, transform: Transform) -> None:
-        self.transform, self.model = transform, transform.model
+    def __init__(self, transform: Transform, along: int = 0) -> None:
+        """`along` is the place of the predictor to plot against."""
+        axes = transform.model.x
+        self.transform = transform
+        self.model = replace(transform.model, x=(axes[along], *axes[:along], *axes[along + 1 :]))
         self.x, self.y = shown(transform, self.model.x[0]), shown(transform, self.model.plotted or self.model.y)
 
     @property
@@ -96,7 +99,9 @@ class FitAxes:
         axis, first = self.model.x[0], self.model.inputs[0]
         grid = (np.geomspace if axis.log else np.linspace)(ends[0], ends[1], 200)
         values = {name: np.full(len(grid), value) for name, value in medians.items()}
-        return values | {first: grid * medians[first] / axis.of(medians) if axis.compute else grid}
+        if axis.compute:
+            return values | {first: grid * medians[first] / axis.of(medians)}
+        return values | {axis.name: grid}
 
     def curves(self, group: Group, values: Values) -> dict[str, tuple[Vector, Vector]]:
         """The line against x, and the lower and upper edges of its 95% confidence and 80% prediction bands."""

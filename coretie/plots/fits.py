@@ -10,7 +10,7 @@ from coretie.plots.fit_axes import FitAxes
 from coretie.plots.panels import needs_panels, panels
 from coretie.plots.style import COLOURS, INK, MARKERS, legend, new_figure
 from transforms import history
-from transforms.arrays import Vector, distinct, texts
+from transforms.arrays import Array, Vector, distinct, texts
 from transforms.errors import InputError
 from transforms.kinds import natures
 from transforms.record import Group, Transform
@@ -31,8 +31,31 @@ def crossplot(transform: Transform) -> Figure:
 def _equation_plot(transform: Transform) -> Figure:
     if needs_panels(transform):
         return panels([transform])
-    figure, view = new_figure(9.6, 4.3), FitAxes(transform)
-    main, side = figure.subplots(1, 2, width_ratios=(1.5, 1))
+    if transform.model.splines:
+        return _terms_plot(transform)
+    figure = new_figure(9.6, 4.3)
+    _draw(FitAxes(transform), *figure.subplots(1, 2, width_ratios=(1.5, 1)))
+    return figure
+
+
+def _terms_plot(transform: Transform) -> Figure:
+    """A row for each spline, with its knots marked on the curve."""
+    splines = transform.model.splines
+    figure = new_figure(9.6, 0.7 + 3.6 * len(splines))
+    rows = figure.subplots(len(splines), 2, width_ratios=(1.5, 1), squeeze=False)
+    for place, (spline, (main, side)) in enumerate(zip(splines, rows, strict=True)):
+        view = FitAxes(transform, place)
+        medians = view.medians(transform.used())
+        for group in transform.groups.values():
+            at: dict[str, Array] = {**medians, spline.input: np.array([group.values[name] for name in spline.knots])}
+            at[view.model.target] = view.model.predict(at, group.values)
+            main.scatter(*view.at(at), 22, "white", edgecolors=INK, zorder=5, label="knots")
+        _draw(view, main, side)
+    return figure
+
+
+def _draw(view: FitAxes, main: Axes, side: Axes) -> None:
+    transform = view.transform
     medians = view.medians(transform.used())
     for place, (name, group) in enumerate(transform.groups.items()):
         colour = COLOURS[place % len(COLOURS)] if transform.by else INK
@@ -49,7 +72,6 @@ def _equation_plot(transform: Transform) -> Figure:
     main.set_title(title)
     legend(main)
     view.finish_residuals(side)
-    return figure
 
 
 _FIGURES = {natures.EQUATION: _equation_plot, natures.PLUG_CURVES: capillary_plot, natures.CLASSES: class_plot}

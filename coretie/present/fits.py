@@ -49,7 +49,9 @@ def transform_blocks(transform: Transform) -> Iterator[Block]:
     yield Doubts(transform.notes)
     if transform.samples:
         yield Picture(lambda: plots.crossplot(transform), telling.picture_caption)
-    yield _coefficients(transform, telling.coefficients_folded_under)
+    if transform.model.splines:
+        yield _splines(transform)
+    yield _coefficients(transform, "Coefficients" if transform.model.splines else telling.coefficients_folded_under)
     yield _depths_as_given(transform)
     yield telling.quality(transform)
     yield from _details(transform)
@@ -85,6 +87,8 @@ def _method(transform: Transform) -> str:
     parts = [_METHODS.get(transform.method) or ESTIMATORS[transform.method].title]
     if errors := _ERRORS.get(transform.options.get("errors", "")):
         parts.append(errors)
+    if transform.model.splines:
+        parts.append("penalised, monotonic" if transform.options.get("monotonic") else "penalised")
     if transform.options.get("bootstrap"):
         parts.append("bootstrap")
     return "; ".join(parts)
@@ -136,6 +140,19 @@ def _coefficients(transform: Transform, folded_under: str) -> Grid:
             derived.append((label, name, number(entry["value"], 6), number(entry["stderr"], 5), "", "", "derived"))
     header = (transform.by or "", "Parameter", "Value", "Std. error", "95% interval", "Deviation between samples", "")
     return without_empty_columns(Grid(header, fitted + derived, folded_under, folded=bool(folded_under)))
+
+
+def _splines(transform: Transform) -> Grid:
+    rows = []
+    for name, group in transform.groups.items():
+        for spline in transform.model.splines:
+            knots, slopes = ([group.params[key] for key in keys] for keys in (spline.knots, spline.slopes))
+            label = "" if name == ALL else name
+            rows.append((label, spline.input, "knot", *(number(own.value) for own in knots)))
+            rows.append(("", "", "slope", *(plus_minus(own.value, own.stderr) for own in slopes)))
+    caption = "Each s is 0 at its middle knot and level beyond its ends; between knots its slope changes evenly."
+    header = (transform.by or "", "Term", "", "Lowest", "Lower quartile", "Middle", "Upper quartile", "Highest")
+    return without_empty_columns(Grid(header, rows, caption))
 
 
 def _depth_unit(transform: Transform) -> str:

@@ -17,6 +17,7 @@ def described(kind: Kind) -> dict[str, Any]:
             "formula": model.formula,
             "roles": {key: role(key).unit for key in model.roles},
             "params": model.names,
+            "smooth": bool(model.splines),
             "held": {entry.name: entry.held for entry in model.params if entry.held is not None},
         }
         for name, model in kind.forms.items()

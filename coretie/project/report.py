@@ -55,6 +55,8 @@ def _overview(transform: Transform) -> Iterator[tuple[str, ...]]:
         params = ";  ".join(
             f"{key} = {plus_minus(estimate.value, estimate.stderr)}" for key, estimate in group.params.items()
         )
+        if transform.model.splines:  # its coefficients are many, and mean little one by one
+            params = transform.model.formula
         held_out = (group.details.get("validation") or {}).get("rmse")
         error = "" if held_out is None else f"{number(held_out, 2)} {unit}"
         title = f"{transform.ref}, {name}" if transform.by else transform.ref

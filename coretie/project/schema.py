@@ -107,6 +107,7 @@ class Calibration(SamplesEntry):
     bootstrap: bool = False
     seed: int = 0
     preserve_mean: bool = False
+    monotonic: bool = False
     units: dict[str, str] = {}
 
 

@@ -113,7 +113,7 @@ def gather(kind: Kind, sources: Sequence[Source], preparation: Preparation, opti
         raise InputError("no data is given", code="no-data")
     named = by_role(sources[0].columns)
     form = kind.form_for(options.form, [*named, *(key for key in sources[0].settings if key in ("swirr", "rw"))])
-    model = kind.model(form, sum(name.startswith("x") for name in named))
+    model = kind.model_with(form, named if options.predictors is None else options.predictors)
     notes, more_roles = Notes(), ESTIMATORS[choose_method(kind, options.method)].needs
     gatherings = [
         Gathering(kind, form, model, FittedCore(source, preparation.where, notes), preparation) for source in sources

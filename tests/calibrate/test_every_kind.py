@@ -1,7 +1,8 @@
 """Every form of every kind recovers known coefficients, and has the right derivatives.
 
 A new form is tried without being asked for, and fails until it has an entry in TRUTH. The data come from the form's own
-equation; test_kinds.py holds the equations against ones that are written out independently.
+equation; test_kinds.py holds the equations against ones that are written out independently. A smooth form
+places its own knots, and is tried in test_smooth.py.
 """
 
 import numpy as np
@@ -113,7 +114,7 @@ PLUGS, POINTS = 6, 10
 # An input that is always computed, and the role that it equals without shale.
 GIVEN_AS = {"phid_clean": "phid", "nphi_clean": "nphi"}
 
-FORMS = [(kind.name, form) for kind in KINDS.values() for form in kind.forms]
+FORMS = [(kind.name, form) for kind in KINDS.values() for form in kind.forms if not kind.forms[form].splines]
 
 
 def truth_of(kind, form):

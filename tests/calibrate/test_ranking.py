@@ -35,10 +35,10 @@ def test_ranked_on_volve_a_and_tested_on_bt2(volve):
     best = coretie.rank(
         "perm-porosity", core("A", [1.6, 0, 0.6, 0.8, -0.2, 0, 0.2]), where="zone == 'Hugin Fm. VOLVE'"
     ).best
-    assert set(best.samples["well"]) == {"15/9-19 A"}
+    assert set(best.samples["well"]) == {"15/9-19 A"} and best.form == "smooth"
     plugs = coretie.fit("perm-porosity", core("BT2", [0.6, -1.1, -1.4, -2.0]))
     depth, k = (plugs.sample_column(name)[plugs.used()] for name in ("depth", "k"))
     curves = coretie.apply(volve / "cpi/15_9-19_BT2_CPI.las", best, want="PERM", realizations=1000).curves
     low, middle, high = (np.interp(depth, curves.DEPTH, curves[name]) for name in ("PERM_LO", "PERM", "PERM_HI"))
-    assert len(k) == 130 and np.sqrt(np.mean(np.log10(middle / k) ** 2)) <= 0.78
-    assert 0.72 <= np.mean((k >= low) & (k <= high)) <= 0.88
+    assert len(k) == 130 and np.sqrt(np.mean(np.log10(middle / k) ** 2)) < 0.67
+    assert 0.75 <= np.mean((k >= low) & (k <= high)) <= 0.88

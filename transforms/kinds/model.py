@@ -37,6 +37,15 @@ class Axis:
 
 
 @dataclass(frozen=True)
+class Spline:
+    """One term of a smooth form, by the names of its input and its parameters."""
+
+    input: str
+    knots: tuple[str, ...]
+    slopes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Model:
     """One form of a kind. `equation` takes the inputs and then the parameters, in order, and returns the target."""
 
@@ -54,6 +63,8 @@ class Model:
     derived: Mapping[str, Callable[[Values], Array]] = field(default_factory=dict)  # from the parameters, with errors
     doubt: Callable[[Values], Note | None] | None = None  # what is wrong with these parameters, if anything
     reference: str | None = None  # the input that is the target's own value in a plug's first measurement
+    splines: tuple[Spline, ...] = ()  # the terms of a smooth form
+    extended: Mapping[str, "Model"] = field(default_factory=dict)  # the same form, when this role is given too
 
     @property
     def names(self) -> list[str]:
@@ -136,6 +147,11 @@ class Kind:
 
     def ignores_height(self, form: str) -> bool:
         return self.curve in SW_CURVES and not {"pc", "height"} & set(self.forms[form].inputs)
+
+    def model_with(self, form: str, roles: Collection[str]) -> Model:
+        """The form as it is with these roles: with as many x as there are, and any other that it can take."""
+        model = self.model(form, sum(name.startswith("x") for name in roles))
+        return next((wider for name, wider in model.extended.items() if name in roles), model)
 
     def model(self, form: str, predictors: int = 1) -> Model:
         if predictors > 1 and self.many_predictors:

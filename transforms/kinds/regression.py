@@ -8,6 +8,7 @@ from transforms.errors import InputError
 from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.natures import CLASSES
 from transforms.kinds.rock import A, B, C
+from transforms.kinds.smooth import smooth_model
 
 FACTOR = Parameter("a", log=True)
 X, LOG_X, Y, LOG_Y = Axis("x"), Axis("x", log=True), Axis("y"), Axis("y", log=True)
@@ -32,21 +33,23 @@ FORMS = {
     "hyperbolic": Model(
         "y = a b x / (1 + b x)", trends.hyperbola, "y", ("x",), (A, B), (X,), Y, guess=_guess_hyperbola
     ),
+    "smooth": smooth_model("y = a + s(x)", (X,), Y),
 }
 _TERMS = {"linear": " + b{0} x{0}", "log": " + b{0} log x{0}", "exponential": " exp(b{0} x{0})", "power": " x{0}^b{0}"}
 
 
 def _with_many_predictors(form: str, count: int) -> Model:
+    numbers = range(1, count + 1)
+    inputs = tuple(f"x{number}" for number in numbers)
+    if form == "smooth":
+        return smooth_model("y = a" + "".join(f" + s({name})" for name in inputs), [Axis(name) for name in inputs], Y)
     if form not in _TERMS:
         raise InputError(
-            f"the {form} form takes one x; with several, use one of: {', '.join(_TERMS)}",
+            f"the {form} form takes one x; with several, use one of: {', '.join(_TERMS)}, smooth",
             code="form-takes-one-x",
             given=form,
         )
     single = FORMS[form]
-    numbers = range(1, count + 1)
-    inputs = tuple(f"x{number}" for number in numbers)
-
     positive = [*inputs] if "x" in single.positive else []
     if "y" in single.positive:
         positive.append("y")

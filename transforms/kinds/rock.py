@@ -1,8 +1,11 @@
 """Trends between rock properties."""
 
+from dataclasses import replace
+
 from transforms.arrays import Values
 from transforms.equations import capillary, trends
 from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.smooth import smooth_model
 from transforms.notes import Note, Remedy, serious, warning
 
 A, B, C = Parameter("a"), Parameter("b"), Parameter("c")
@@ -60,12 +63,17 @@ PERM_POROSITY = Kind(
             positive=("k",),
             doubt=_porosity_in_percent,
         ),
+        "smooth": replace(
+            smooth_model("log K = a + s(φ)", (PHI,), K),
+            extended={"vsh": smooth_model("log K = a + s(φ) + s(Vsh)", (PHI, VSH), K)},
+        ),
     },
     curve="PERM",
     form_with={"vsh": "bilinear"},
     unit_roles=("k", "phi", "vsh"),
     measurement="routine core permeability",
-    assumes="The curve is a median: averaging it understates the arithmetic mean unless the mean is preserved.",
+    assumes="The curve is a median: averaging it understates the arithmetic mean unless the mean is preserved. "
+    "The smooth form has a term in Vsh too when vsh is named.",
 )
 
 SWI_VSH = Kind(

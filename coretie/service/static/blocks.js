@@ -11,7 +11,8 @@ export function table(header, rows, numeric = []) {
 
 // A note's remedies are data; here each is a control.
 const CONTROLS = {
-  errors: "Errors allow for", preserve_mean: "Preserve the arithmetic mean", columns: "Columns", settings: "Settings",
+  errors: "Errors allow for", preserve_mean: "Preserve the arithmetic mean", monotonic: "Monotonic",
+  columns: "Columns", settings: "Settings",
   fix: "Hold a parameter", where: "Keep rows where", correct: "Corrections", method: "Method", form: "Form",
   by: "Fit each", sheet: "Sheet", use: "Versions", well: "Well", decimal: "Decimal mark", encoding: "Encoding",
   tops: "Data: a file of tops", survey: "Data: a survey", logs: "Data: the well's logs",

@@ -82,7 +82,7 @@ export function calibrateScreen() {
   function startOver(kind) {
     const { core, logs, files, where } = structuredClone(state.draft);
     if (kind) takeUp(state.drafts[kind] ?? { ...newDraft(kind), core, logs, files, where });
-    else Object.assign(state.draft, { fix: {}, free: [] });
+    else Object.assign(state.draft, { fix: {}, free: [], monotonic: undefined });
     dropWhatIsGone(state.draft);
     step = -1;
     showForm();

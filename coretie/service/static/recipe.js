@@ -49,7 +49,9 @@ export function recipeForm(formInUse, changed, startOver) {
       field("Fit each", text(draft, "by", changed, { list: "groupings", placeholder: "all as one" })),
       field("Method", select(draft, "method", [...METHODS, ...kind.methods], changed))),
     h("datalist", { id: "groupings" }, groupings),
-    heldParameters(draft, form, changed),
+    form.smooth
+      ? tick("Never turns in its first predictor", Boolean(draft.monotonic), (isOn) => { draft.monotonic = isOn; changed(); })
+      : heldParameters(draft, form, changed),
     field("Keep rows where", lines(draft, "where", changed, "e.g. phi > 0.1 and zone == 'A'")),
     pairs(`Columns (${Object.keys(form.roles).join(", ")})`, draft, "columns", changed, ["phi", "log.PHIF"]),
     pairs("Settings of this fit", draft, "settings", changed, ["fluids", "air-brine"]),

@@ -1,0 +1,150 @@
+"""Penalised splines, by any estimator of a straight line.
+
+The penalty is a few made-up samples, each of which says that two neighbouring slopes are equal. Least squares on
+them and the real ones gives the penalised fit and its Bayesian covariance (Wood, 2017, "Generalized Additive Models",
+sections 4.2 and 6.10). Their weight is chosen for each spline by restricted maximum likelihood.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from calibrate.fit.solver import FitError, Problem, Solution
+from transforms.arrays import Array, Values, Vector
+from transforms.errors import listing
+from transforms.kinds.model import Axis, Model, Parameter
+from transforms.notes import option
+
+LEAST_SAMPLES = 10  # for each spline
+_STIFFNESSES = 10 ** np.arange(4, -8.1, -0.25)  # for each sample; the first gives a straight line
+_OF_A_MADE_UP_SAMPLE = {"censored": False, "above": False, "weight": 1.0}
+
+
+def placed_knots(model: Model, values: Values) -> dict[str, float]:
+    """At quantiles of the distinct values, so that no two coincide where many samples are equal."""
+    knots: dict[str, float] = {}
+    for spline in model.splines:
+        levels = np.unique(values[spline.input])
+        if len(levels) < 2 or np.ptp(levels) <= 1e-9 * np.abs(levels).max():
+            problem = f"{spline.input} is the same in every sample, so no curve can be drawn through it"
+            raise FitError(problem, code="predictor-constant", role=spline.input)
+        knots |= zip(spline.knots, np.quantile(levels, np.linspace(0, 1, len(spline.knots))).tolist(), strict=True)
+    return knots
+
+
+def check_enough(model: Model, count: int) -> None:
+    if count < (least := LEAST_SAMPLES * len(model.splines)):
+        raise FitError(
+            f"a smooth curve in {listing(model.inputs)} needs {least} samples, not {count}; use ",
+            option("form", "linear"),
+            code="too-few-samples",
+            rows=count,
+            least=least,
+        )
+
+
+def penalised(problem: Problem, solve: Callable[[Problem], Solution], is_weighted: bool, monotonic: bool) -> Solution:
+    """`problem` holds the knots fixed. With `monotonic`, the first spline keeps to one direction."""
+    design, response = problem.linear_design()
+    count = len(response)
+    weights = problem.values["weight"] / problem.values["weight"].mean() if is_weighted else np.ones(count)
+    differences = _differences(problem)
+    _check_told_apart(problem)
+    root = np.sqrt(weights)
+    stiffness = _stiffness(design * root[:, None], response * root, differences)
+    penalty = np.vstack([np.sqrt(own) * rows for own, rows in zip(stiffness, differences, strict=True)])
+    marks = {**problem.values, "weight": weights}
+    solution = solve(_with_made_up_samples(problem.free, design, response, penalty, marks))
+    found = np.array([solution.params[name] for name in problem.free])
+    kept = _one_way(problem, solution.design, found) if monotonic else found
+    residuals = solution.residuals[:count] - design @ (kept - found)
+    variance = (
+        solution.rmse**2 + np.sum((design @ (kept - found)) ** 2) / count
+    )  # keeping to one direction costs some fit
+    return replace(
+        solution,
+        params=problem.from_coordinates(kept),
+        residuals=residuals,
+        design=solution.design[:count],
+        influence=solution.influence[:count],
+        rmse=float(np.sqrt(variance)),
+        penalty=solution.design[count:],
+    )
+
+
+def _differences(problem: Problem) -> list[Vector]:
+    """For each spline, rows that give the changes of its slope, times its predictor's span to be free of units."""
+    identity, found = np.eye(len(problem.free)), []
+    for spline in problem.model.splines:
+        span = problem.fixed[spline.knots[-1]] - problem.fixed[spline.knots[0]]
+        found.append(span * np.diff(identity[[problem.free.index(name) for name in spline.slopes]], axis=0))
+    return found
+
+
+def _check_told_apart(problem: Problem) -> None:
+    names = problem.model.inputs
+    columns = np.column_stack([problem.values[name] - problem.values[name].mean() for name in names])
+    norms = np.linalg.norm(columns, axis=0)
+    if not norms.all() or np.linalg.svd(columns / norms, compute_uv=False)[-1] < 1e-6:
+        problem_text = f"{listing(names)} cannot be told apart (not identifiable): one follows from the others"
+        raise FitError(f"{problem_text}. Leave one out", code="not-identifiable", parameters=list(names))
+
+
+def _stiffness(design: Vector, response: Vector, differences: list[Vector]) -> Vector:
+    """Each spline's in turn, until none changes. Of equally likely ones, the stiffest."""
+    count, size = design.shape
+    data = np.asarray(np.linalg.qr(np.column_stack([design, response]), mode="r"))
+    blocks = [np.pad(rows, ((0, 0), (0, 1))) for rows in differences]
+    ranks = np.array([len(rows) for rows in differences])
+    exact = 1e-10 * np.linalg.norm(response) + 1e-150
+
+    def deviance(trials: Vector) -> Vector:
+        stacked = [np.broadcast_to(data, (len(trials), *data.shape))]
+        stacked += [np.sqrt(own)[:, None, None] * rows for own, rows in zip(trials.T, blocks, strict=True)]
+        root = np.abs(np.diagonal(np.linalg.qr(np.concatenate(stacked, axis=1), mode="r"), axis1=1, axis2=2))
+        misfit = 2 * (count - size + ranks.sum()) * np.log(np.maximum(root[:, -1], exact))
+        return np.asarray(misfit + 2 * np.log(root[:, :-1]).sum(axis=1) - np.log(trials) @ ranks)
+
+    best = np.full(len(blocks), count * _STIFFNESSES[len(_STIFFNESSES) // 2])
+    for _ in range(10):
+        before = best
+        for place in range(len(blocks)):
+            trials = np.tile(best, (len(_STIFFNESSES), 1))
+            trials[:, place] = count * _STIFFNESSES
+            found = deviance(trials)
+            best = trials[np.argmax(found <= found.min() + 1e-4)]
+        if np.array_equal(before, best):
+            break
+    return best
+
+
+def _with_made_up_samples(
+    names: list[str], design: Vector, response: Vector, penalty: Vector, marks: Mapping[str, Vector]
+) -> Problem:
+    """A plain linear problem, whose inputs are the columns of the design."""
+    inputs = tuple(f"column of {name}" for name in names)
+
+    def equation(*arguments: Array) -> Array:
+        return sum(x * b for x, b in zip(arguments[: len(names)], arguments[len(names) :], strict=True))
+
+    values = dict(zip(inputs, np.vstack([design, penalty]).T, strict=True))
+    values["y"] = np.append(response, np.zeros(len(penalty)))
+    for name, mark in _OF_A_MADE_UP_SAMPLE.items():
+        values[name] = np.append(marks[name], np.full(len(penalty), mark))
+    return Problem(Model("", equation, "y", inputs, tuple(map(Parameter, names)), (), Axis("y")), values, {}, True)
+
+
+def _one_way(problem: Problem, design: Vector, found: Vector) -> Vector:
+    """The nearest coefficients with which the first spline never turns. Permeability can only rise with porosity."""
+    from scipy.optimize import lsq_linear
+
+    is_slope = np.isin(problem.free, problem.model.splines[0].slopes)
+    norms = np.linalg.norm(design, axis=0)
+    upper = np.linalg.qr(design / norms, mode="r")
+    trials = []
+    for direction in (1,) if problem.model.target == "k" else (1, -1):
+        bounds = (np.where(is_slope, 0, -np.inf), np.inf)
+        nearest = lsq_linear(upper * direction, upper @ (found * norms), bounds, method="bvls", tol=1e-13)
+        trials.append((nearest.cost, np.maximum(nearest.x, bounds[0]) * direction / norms + 0.0))
+    return np.asarray(min(trials, key=lambda trial: trial[0])[1])

@@ -1,0 +1,74 @@
+"""Fits the smooth form to one group. Knots and stiffness are chosen anew in every held-out fold."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from calibrate.fit import penalised
+from calibrate.fit.estimators import ESTIMATORS
+from calibrate.fit.group_fit import GroupFit
+from calibrate.fit.recipe import Recipe
+from calibrate.fit.solver import Solution
+from calibrate.fit.standard_errors import StandardErrors
+from calibrate.prepare.samples import Samples
+from transforms.arrays import Values, Vector
+from transforms.equations.splines import spline
+from transforms.errors import InputError
+from transforms.notes import Note, option, warning
+from transforms.record import Group
+
+METHODS = ("ols", "wls", "huber", "censored")
+NOTABLE_FALL = 0.2  # decades
+
+
+class SmoothFit(GroupFit):
+    def __init__(self, recipe: Recipe, samples: Samples) -> None:
+        _check(recipe)
+        penalised.check_enough(recipe.model, len(samples))
+        super().__init__(replace(recipe, fixed=penalised.placed_knots(recipe.model, samples.values)), samples)
+
+    def result(self) -> Group:
+        group = super().result()
+        if self.model.target == "k":
+            self.notes.add(self._falling(group))
+        return group
+
+    def _falling(self, group: Group) -> Note | None:
+        first = self.model.splines[0]
+        knots, slopes = ([group.values[name] for name in names] for names in (first.knots, first.slopes))
+        curve = spline(np.linspace(knots[0], knots[-1], 100), knots, slopes)
+        fall = float(np.max(np.maximum.accumulate(curve) - curve))
+        if fall < NOTABLE_FALL:
+            return None
+        text = f"over part of its range, K falls by {fall:.2g} decades as porosity rises; "
+        return warning("smooth-falls", text, option("monotonic"), " forbids that", decades=fall)
+
+    def _solve(self, rows: Vector, plugs: Vector, start: Values | None) -> Solution:
+        values = self.problem.take(rows).values
+        return self._at_knots(rows, penalised.placed_knots(self.model, values))
+
+    def _at_knots(self, rows: Vector, knots: Values) -> Solution:
+        estimator, problem = ESTIMATORS[self.recipe.method], replace(self.problem.take(rows), fixed=knots)
+        return penalised.penalised(problem, estimator.solve, "weight" in estimator.needs, self.recipe.monotonic)
+
+    def _covariance(self, errors: StandardErrors) -> tuple[Vector | None, float]:
+        shares = dict(zip(self.problem.free, errors.solution.shares.tolist(), strict=True))
+        self.details["effective_parameters"] = {
+            own.input: sum(shares[name] for name in own.slopes) for own in self.model.splines
+        }
+        # The slopes of resampled fits can be compared only at the same knots.
+        errors.solve = lambda rows, plugs, start: self._at_knots(rows, self.recipe.fixed)
+        return errors.covariance(round(len(self.samples) - sum(shares.values())), is_settled=False)
+
+
+def _check(recipe: Recipe) -> None:
+    if recipe.method not in METHODS:
+        rule = f"the smooth form is fitted by {', '.join(METHODS)}, and not by {recipe.method}"
+        raise InputError(rule, code="method-needs-a-line", given=recipe.method)
+    if recipe.fixed:
+        raise InputError(
+            "the smooth form takes its shape from the samples, so no parameter can be held; leave out ",
+            option("fix"),
+            code="smooth-holds-nothing",
+            given=next(iter(recipe.fixed)),
+        )
