@@ -21,6 +21,7 @@ __all__ = [
     "match",
     "rank",
     "run",
+    "validate",
     "verify",
 ]
 
@@ -40,6 +41,7 @@ _HOMES = {
     "match": "coretie.operations.matching",
     "rank": "coretie.operations.ranking",
     "run": "coretie.project.running",
+    "validate": "coretie.project.running",
     "verify": "coretie.operations.verifying",
 }
 
@@ -55,7 +57,7 @@ if TYPE_CHECKING:
     from coretie.operations.matching import match
     from coretie.operations.ranking import rank
     from coretie.operations.verifying import verify
-    from coretie.project.running import run
+    from coretie.project.running import run, validate
     from coretie.samples.source import Source
     from transforms.errors import InputError
     from transforms.record import Transform

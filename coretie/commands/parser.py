@@ -106,7 +106,7 @@ def _init(parser: Parser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="files, or folders of them")
 
 
-def _run(parser: Parser) -> None:
+def _project(parser: Parser) -> None:
     parser.add_argument(
         "project",
         nargs="?",
@@ -116,7 +116,16 @@ def _run(parser: Parser) -> None:
     )
     parser.add_argument("--data", metavar="DIR", help="the data folder, in place of the project's")
     parser.add_argument("--out", metavar="DIR", help="the output folder, in place of the project's")
+
+
+def _run(parser: Parser) -> None:
+    _project(parser)
     _force(parser)
+
+
+def _validate(parser: Parser) -> None:
+    _project(parser)
+    _plot(parser, "each well against its prediction")
 
 
 def _kinds(parser: Parser) -> None:
@@ -268,6 +277,7 @@ COMMANDS: dict[str, tuple[str, str, Callable[[Parser], None] | None]] = {
     "demo": ("projects.demo", "write the example project, run it, print the report's path", _demo),
     "init": ("projects.init", "draft a project.toml from your own files", _init),
     "run": ("projects.run", "prepare, calibrate, store, apply and report a project", _run),
+    "validate": ("projects.validate", "leave out each well of a project in turn, refit, and predict it", _validate),
     "kinds": ("reference.kinds", "the kinds of transform", _kinds),
     "roles": ("reference.roles", "the names for --col and --set", None),
     "inspect": ("calibrating.inspect", "what was read from a file, how, and what looks wrong", _inspect),

@@ -1,11 +1,11 @@
-"""demo, init and run."""
+"""demo, init, run and validate."""
 
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from coretie.commands import arguments
-from coretie.commands.output import emit, say
+from coretie.commands.output import emit, plot_if_asked, say
 from coretie.present.blocks import Text, Warnings
 from transforms.errors import counted, listing
 from transforms.notes import SERIOUS, warning
@@ -35,6 +35,17 @@ def run(args: Namespace) -> int:
     from coretie.project.running import run_project
 
     return _finish(args, run_project(args.project, args.data, args.out, args.store, say, force=args.force))
+
+
+def validate(args: Namespace) -> None:
+    from coretie.present.validation import validation_blocks
+    from coretie.project.running import validate_project
+    from coretie.project.wording import as_project_key
+
+    validated = validate_project(args.project, args.data, args.out, args.store, say, args.force)
+    emit(args, validated.to_dict, validation_blocks(validated.tables, validated.notes), as_project_key)
+    say(f"wrote {validated.report}")
+    plot_if_asked(args, validated.plot)
 
 
 def init(args: Namespace) -> None:

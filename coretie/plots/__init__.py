@@ -11,6 +11,7 @@ _HOMES = {
     "log_plot": "logs",
     "match_plot": "matching",
     "tornado_plot": "tornado",
+    "validation_plot": "validation",
 }
 
 

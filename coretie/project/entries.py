@@ -1,6 +1,6 @@
 """Does what one entry of a project says. A run and the service both come through here, so they give the same."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,23 +12,47 @@ from coretie.operations.fitting import fit
 from coretie.operations.ranking import Ranked, rank
 from coretie.project.loading import Sources
 from coretie.project.schema import Apply, Calibration, ComparisonEntry, Published, Ranking
+from coretie.samples.source import Source
 from transforms.record import Transform
 
+Entry = Published | Ranking | Calibration
 
-def calibrate(entry: Published | Ranking | Calibration, sources: Sources, store: Store) -> Transform | Ranked:
+
+def in_order_of_need(entries: list[Entry]) -> Iterator[Entry]:
+    """As they are listed, except that what an entry uses is made before it."""
+    waiting = list(entries)
+    while waiting:
+        names = {entry.name for entry in waiting}
+        ready = next((entry for entry in waiting if not (needs_of(entry) - {entry.name}) & names), waiting[0])
+        waiting.remove(ready)
+        yield ready
+
+
+def needs_of(entry: Entry) -> set[str | None]:
+    if isinstance(entry, Published):
+        return set()
+    refs = [*entry.use, *(text.partition(" by ")[2] for text in entry.correct)]
+    return {ref.rpartition(":")[2].partition("@")[0].strip() for ref in refs}
+
+
+def fit_entry(entry: Ranking | Calibration, data: list[Source], store: Store) -> Transform | Ranked:
+    options: dict[str, Any] = entry.model_dump(exclude={"label", "core", "logs", "files", "project"})
+    # The sources carry the columns and settings; only a list of columns is the operation's to unfold.
+    options |= {
+        "columns": {key: value for key, value in entry.columns.items() if isinstance(value, list)},
+        "settings": None,
+    }
+    return (rank if isinstance(entry, Ranking) else fit)(data=data, store=store, **options)
+
+
+def calibrate(entry: Entry, sources: Sources, store: Store) -> Transform | Ranked:
     if entry.label is not None:
         check_name(entry.label, "label")
-    options: dict[str, Any] = entry.model_dump(exclude={"label", "core", "logs", "files", "project"}) | {"store": store}
     made: Transform | Ranked
     if isinstance(entry, Published):
-        made = define(**options)
+        made = define(**entry.model_dump(exclude={"label", "project"}), store=store)
     else:
-        # The sources carry the columns and settings; only a list of columns is the operation's to unfold.
-        options |= {
-            "columns": {key: value for key, value in entry.columns.items() if isinstance(value, list)},
-            "settings": None,
-        }
-        made = (rank if isinstance(entry, Ranking) else fit)(data=sources.samples(entry), **options)
+        made = fit_entry(entry, sources.samples(entry), store)
     transform = made.best if isinstance(made, Ranked) else made
     if entry.label and transform.name:
         store.label(transform.ref, entry.label)

@@ -7,6 +7,7 @@ from coretie.present.blocks import Block, Doubts, Grid, Heading, Text, Warnings
 from coretie.present.comparisons import comparison_blocks
 from coretie.present.data import match_blocks
 from coretie.present.fits import ranking_blocks, transform_blocks
+from coretie.present.validation import validation_blocks, validation_summary
 from coretie.present.wells import field_blocks, file_blocks
 from coretie.project.result import Ran
 from transforms.record import Transform
@@ -14,6 +15,9 @@ from transforms.record import Transform
 
 def report_blocks(ran: Ran) -> Iterator[Block]:
     yield from _first_page(ran)
+    if ran.validated:
+        yield Heading("Each well left out")
+        yield from validation_blocks(ran.validated.tables, ran.validated.notes)
     if ran.matches:
         yield Heading("Core to log depth")
     for matched in ran.matches:
@@ -45,6 +49,8 @@ def _first_page(ran: Ran) -> Iterator[Block]:
     if ran.applied:
         yield from field_blocks(ran.applied)
         yield Warnings([note for note in ran.applied.notes if note.code == "no-cutoffs"])
+    if ran.validated:
+        yield from validation_summary(ran.validated.tables)
     for compared in ran.comparisons:
         yield Text(compared.summary, is_lead=True)
 

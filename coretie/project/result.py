@@ -8,6 +8,7 @@ from coretie.operations.applying import Applied
 from coretie.operations.comparing import Compared
 from coretie.operations.matching import Matched
 from coretie.operations.ranking import Ranked
+from coretie.project.validation.result import Validated
 from transforms.arrays import plain
 from transforms.notes import SERIOUS, Note, listed, texts_of
 from transforms.record import Transform
@@ -23,6 +24,7 @@ class Ran:
     transforms: list[Transform] = field(default_factory=list)
     applied: Applied | None = None
     comparisons: list[Compared] = field(default_factory=list)
+    validated: Validated | None = None
 
     @property
     def errors(self) -> dict[str, Note]:
@@ -53,6 +55,7 @@ class Ran:
             "rankings": [ranked.candidates for ranked in self.rankings],
             "applied": self.applied and self.applied.to_dict(),
             "comparisons": [compared.to_dict() for compared in self.comparisons],
+            "validation": self.validated and self.validated.to_dict(),
             "warnings": self.warnings,
             "notes": plain(listed([*self.errors.values(), *self.notes])),
         }

@@ -1,9 +1,12 @@
 """Runs a project: prepare, calibrate, store, apply, compare and report."""
 
+import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from calibrate.versions.store import Store, check_name
 from coretie.files.ownership import refuse_foreign
@@ -12,12 +15,16 @@ from coretie.operations.ranking import Ranked
 from coretie.operations.references import StoreLike, as_store
 from coretie.present.blocks import Block
 from coretie.present.page import write_page
-from coretie.project.entries import apply_to_wells, calibrate, compare_in_wells
+from coretie.present.validation import validation_blocks
+from coretie.project.entries import Entry, apply_to_wells, calibrate, compare_in_wells, in_order_of_need
 from coretie.project.loading import Sources, read_project, resolved
 from coretie.project.papers import import_papers
 from coretie.project.report import report_blocks
 from coretie.project.result import Ran
-from coretie.project.schema import Apply, Calibration, ComparisonEntry, Published, Ranking
+from coretie.project.schema import Apply, ComparisonEntry, Published
+from coretie.project.validation.folds import Whole
+from coretie.project.validation.result import Validated
+from coretie.project.validation.scoring import leave_each_out
 from coretie.project.wording import as_project_key
 from coretie.samples.dataset import Dataset
 from coretie.samples.source import PathName
@@ -54,19 +61,66 @@ def run_project(
     force: bool = False,
 ) -> Ran:
     """`more` adds a section to the report."""
+    sources, folder, versions = _opened(project, data, out, store, progress)
+    runner = Runner(sources, versions.path, folder, progress, force)
+    refuse_foreign([runner.ran.report], force)
+    with _in_project_terms():
+        ran = runner.run()
+    progress("drawing the report")
+    write_page(ran.report, sources.project.title, [*report_blocks(ran), *more(ran)], as_project_key)
+    return ran
+
+
+def validate(
+    project: PathName = "project.toml",
+    *,
+    data: PathName | None = None,
+    out: PathName | None = None,
+    store: StoreLike = None,
+    force: bool = False,
+) -> Validated:
+    """Leave out each well of a project in turn, make all its fits again, and predict that well.
+
+    It writes validation.html in the output folder, and stores nothing. The arguments are those of `run`.
+    """
+    return validate_project(project, data, out, store, force=force)
+
+
+def validate_project(
+    project: PathName,
+    data: PathName | None,
+    out: PathName | None,
+    store: StoreLike,
+    progress: Callable[[str], None] = lambda text: None,
+    force: bool = False,
+) -> Validated:
+    sources, folder, versions = _opened(project, data, out, store, progress)
+    page = folder / "validation.html"
+    refuse_foreign([page], force)
+    with _in_project_terms(), TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        # In a copy, every reference means what it would in a run.
+        copy = Path(scratch) / versions.path.name
+        if versions.catalogue():
+            shutil.copyfile(versions.path, copy)
+        runner = Runner(sources, copy, folder, progress, force)
+        runner.calibrate()
+        validated = runner.validate()
+    blocks = validation_blocks(validated.tables, validated.notes)
+    write_page(page, f"{sources.project.title}: each well left out", blocks, as_project_key)
+    return replace(validated, report=page)
+
+
+def _opened(
+    project: PathName, data: PathName | None, out: PathName | None, store: StoreLike, progress: Callable[[str], None]
+) -> tuple[Sources, Path, Store]:
+    """The project with its files, its output folder and its store."""
     path = Path(project) / "project.toml" if Path(project).is_dir() else Path(project)
     with _in_project_terms():
         plan = read_project(path, progress)
     folder = Path(out) if out else resolved(plan.out, path.parent)
     versions = as_store(store or resolved(plan.store, path.parent))
     sources = Sources(plan, partial(resolved, folder=Path(data) if data else resolved(plan.data, path.parent)))
-    runner = Runner(sources, versions.path, folder, progress, force)
-    refuse_foreign([runner.ran.report], force)
-    with _in_project_terms():
-        ran = runner.run()
-    progress("drawing the report")
-    write_page(ran.report, plan.title, [*report_blocks(ran), *more(ran)], as_project_key)
-    return ran
+    return sources, folder, versions
 
 
 @contextmanager
@@ -94,14 +148,24 @@ class Runner:
         self.force = force
         self.sources, self.project, self.out, self.progress = sources, sources.project, out, progress
         self.store, self.ran = _RunStore(store), Ran(out / "report.html")
+        self.made: list[tuple[Entry, Transform]] = []
 
     def run(self) -> Ran:
         project = self.project
-        entries: list[Published | Ranking | Calibration] = [
-            *project.published,
-            *project.rankings,
-            *project.calibrations,
-        ]
+        self.calibrate()
+        if project.apply:
+            with self._step("applying"):
+                self._apply(project.apply)
+        for comparison in project.comparisons:
+            with self._step(f"comparing {', '.join(comparison.new)}"):
+                self._compare(comparison, project.apply or Apply())
+        if project.validation:
+            self.ran.validated = self.validate()
+        return self.ran
+
+    def calibrate(self) -> None:
+        project = self.project
+        entries: list[Entry] = [*project.published, *project.rankings, *project.calibrations]
         self._check(entries)
         for name in project.wells:
             for core in (source for source in self.sources.core(name) if source.match or source.shifts):
@@ -111,18 +175,15 @@ class Runner:
         for paper in project.papers:
             with self._step(f"importing {paper}"):
                 import_papers(self.store, paper)
-        for entry in _in_order_of_need(entries):
+        for entry in in_order_of_need(entries):
             with self._step(f"calibrating {entry.name or 'a ranking'}"):
                 self._calibrate(entry)
-        if project.apply:
-            with self._step("applying"):
-                self._apply(project.apply)
-        for comparison in project.comparisons:
-            with self._step(f"comparing {', '.join(comparison.new)}"):
-                self._compare(comparison, project.apply or Apply())
-        return self.ran
 
-    def _check(self, entries: Sequence[Published | Ranking | Calibration]) -> None:
+    def validate(self) -> Validated:
+        with self._step("validating"):
+            return leave_each_out(self.sources, Whole(self.made, self.store), self.progress)
+
+    def _check(self, entries: Sequence[Entry]) -> None:
         project = self.project
         named = [
             *(project.apply.wells if project.apply else ()),
@@ -144,13 +205,14 @@ class Runner:
         except InputError as error:
             raise InputError(f"{doing}: ", error) from None
 
-    def _calibrate(self, entry: Published | Ranking | Calibration) -> None:
+    def _calibrate(self, entry: Entry) -> None:
         if isinstance(made := calibrate(entry, self.sources, self.store), Ranked):
             self.ran.rankings.append(made)
         transform = made.best if isinstance(made, Ranked) else made
         if transform.name:
             self.store.made[transform.name] = transform
             self.ran.transforms.append(transform)
+            self.made.append((entry, transform))
 
     def _apply(self, how: Apply) -> None:
         self.ran.applied = apply_to_wells(how, self.sources, self.store, self.out, self.progress, force=self.force)
@@ -160,20 +222,3 @@ class Runner:
     def _compare(self, entry: ComparisonEntry, how: Apply) -> None:
         out = self.out / f"comparison-{len(self.ran.comparisons) + 1}"
         self.ran.comparisons.append(compare_in_wells(entry, how, self.sources, self.store, out, self.force))
-
-
-def _in_order_of_need(entries: list[Published | Ranking | Calibration]) -> Iterator[Published | Ranking | Calibration]:
-    """As they are listed, except that what an entry uses is made before it."""
-    waiting = list(entries)
-    while waiting:
-        names = {entry.name for entry in waiting}
-        ready = next((entry for entry in waiting if not (_needs(entry) - {entry.name}) & names), waiting[0])
-        waiting.remove(ready)
-        yield ready
-
-
-def _needs(entry: Published | Ranking | Calibration) -> set[str | None]:
-    if isinstance(entry, Published):
-        return set()
-    refs = [*entry.use, *(text.partition(" by ")[2] for text in entry.correct)]
-    return {ref.rpartition(":")[2].partition("@")[0].strip() for ref in refs}

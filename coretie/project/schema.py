@@ -168,3 +168,4 @@ class Project(WithRoles):
     apply: Apply | None = None
     cases: dict[str, Words] = {}
     comparisons: list[ComparisonEntry] = []
+    validation: bool = False

@@ -1,0 +1,63 @@
+"""Each well that was left out: what was measured, against the prediction and its range."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from coretie.plots.style import BLUE, INK, RED, SKY, new_figure
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def validation_plot(tables: Mapping[str, Rows]) -> Figure:
+    """A row of panels for each curve."""
+    curves = list(dict.fromkeys(row["curve"] for row in tables["checks"]))
+    heights = [1.1 + 0.24 * sum(row["curve"] == curve for row in tables["checks"]) for curve in curves]
+    figure = new_figure(9.6, 0.4 + sum(heights))
+    if not curves:
+        figure.suptitle("No well could be predicted from the others")
+        return figure
+    panels = figure.subplots(len(curves), 3, sharey="row", squeeze=False, width_ratios=(2, 1, 1), height_ratios=heights)
+    for curve, (totals, errors, shares) in zip(curves, panels, strict=True):
+        checks, means, volumes = (
+            {row["well"]: row for row in tables[name] if row["curve"] == curve}
+            for name in ("checks", "means", "volumes")
+        )
+        wells = list(checks)
+        totals.set_yticks(range(len(wells)), wells)
+        totals.set(ylim=(len(wells) - 0.5, -0.5), title=curve)
+        totals.set_xlabel("Mean log K (mD)" if means else "Hydrocarbon pore thickness (m)")
+        _ranges(totals, wells, means, ("predicted", "low", "high"))
+        _ranges(totals, wells, volumes, ("hcpt", "p90", "p10"))
+        _errors(errors, shares, list(checks.values()))
+    entries = {}
+    for axes in panels[:, 0]:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def _ranges(axes: Axes, wells: list[str], rows: Mapping[str, Mapping[str, Any]], keys: tuple[str, str, str]) -> None:
+    for well, row in rows.items():
+        level, (best, low, high) = wells.index(well), (row[key] for key in keys)
+        if low is not None:
+            axes.plot([low, high], [level, level], color=SKY, lw=7, solid_capstyle="butt", label="80% range")
+        axes.plot(best, level, "|", color=BLUE, ms=13, mew=2, label="Predicted")
+        if row["holds"] is False:
+            axes.plot(row["measured"], level, "X", color=RED, ms=7, label="Measured, outside the range")
+        else:
+            axes.plot(row["measured"], level, "o", color=INK, ms=5, label="Measured")
+
+
+def _errors(errors: Axes, shares: Axes, checks: Rows) -> None:
+    levels = range(len(checks))
+    errors.barh(levels, [row["error"] for row in checks], 0.6, color=BLUE)
+    errors.set_xlabel(f"Error ({checks[0]['unit']})")
+    shares.barh(levels, 100 * np.array([row["in_band"] for row in checks], dtype=float), 0.6, color=BLUE)
+    shares.axvline(80, color=INK, lw=1, ls="--")
+    shares.set(xlim=(0, 100), xlabel="Inside the 80% band (%)")

@@ -1,0 +1,80 @@
+"""A validation's tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from statistics import fmean
+from typing import Any
+
+from coretie import plots
+from coretie.digits import NONE, fixed, percent
+from coretie.present.blocks import Block, Doubts, Grid, Picture, Text, Warnings
+from transforms.errors import counted
+from transforms.notes import Note
+
+Rows = Sequence[Mapping[str, Any]]
+_HOLDS = {True: "yes", False: "no", None: NONE}
+
+
+def validation_blocks(tables: Mapping[str, Rows], notes: Sequence[Note]) -> Iterator[Block]:
+    yield Doubts(notes)
+    yield from validation_summary(tables)
+    if tables["checks"]:
+        caption = "Each well as predicted by fits that have not seen it"
+        yield Picture(partial(plots.validation_plot, tables), caption)
+    yield _checks(tables["checks"])
+    yield _means(tables["means"])
+    yield _volumes(tables["volumes"])
+    yield Warnings(notes)
+
+
+def validation_summary(tables: Mapping[str, Rows]) -> Iterator[Text]:
+    if not tables["checks"]:
+        yield Text("No well could be predicted from the others.", is_lead=True)
+    for curve in dict.fromkeys(row["curve"] for row in tables["checks"]):
+        checks, means, volumes = (
+            [row for row in tables[name] if row["curve"] == curve] for name in ("checks", "means", "volumes")
+        )
+        counts = [row["n"] for row in checks]
+        error = fmean([row["error"] ** 2 for row in checks], counts) ** 0.5
+        text = f"{curve} in {counted(len(checks), 'well')} left out: error {error:.2g} {checks[0]['unit']}"
+        if all(row["in_band"] is not None for row in checks):
+            text += f", {percent(fmean([row['in_band'] for row in checks], counts))} inside the 80% band"
+        if ranged := [row for row in means if row["holds"] is not None]:
+            width = fmean(row["high"] - row["low"] for row in ranged)
+            text += f". The range of mean log K holds in {_share(ranged)}, and is {width:.2f} decades wide on average"
+        if ranged := [row for row in volumes if row["holds"] is not None]:
+            text += f". The range of hydrocarbon pore thickness holds in {_share(ranged)}"
+        yield Text(f"{text}.", is_lead=True)
+
+
+def _share(rows: Rows) -> str:
+    return f"{sum(row['holds'] for row in rows)} of {len(rows)}"
+
+
+def _checks(rows: Rows) -> Grid:
+    header = ("Well", "Curve", "Against", "n", "Bias", "Error", "Unit", "In 80% band")
+    cells = [
+        (
+            *(row["well"], row["curve"], row["against"], str(row["n"])),
+            *(fixed(row["bias"], 3, True), fixed(row["error"], 3), row["unit"], percent(row["in_band"])),
+        )
+        for row in rows
+    ]
+    return Grid(header, cells, "Prediction less measurement; the error is the root mean square")
+
+
+def _means(rows: Rows) -> Grid:
+    keys = ("measured", "predicted", "low", "high")
+    cells = [(row["well"], *(fixed(row[key], 2) for key in keys), _HOLDS[row["holds"]]) for row in rows]
+    header = ("Well", "Measured", "Predicted", "Low", "High", "Holds")
+    return Grid(header, cells, "Mean log K (mD) at the measured depths, with its 80% range")
+
+
+def _volumes(rows: Rows) -> Grid:
+    cells = []
+    for row in rows:
+        miss = f"{row['hcpt'] / row['measured'] - 1:+.1%}" if row["measured"] > 0 else NONE
+        numbers = (fixed(row[key], 2) for key in ("measured", "hcpt", "p90", "p10"))
+        cells.append((row["well"], row["curve"], *numbers, miss, _HOLDS[row["holds"]]))
+    header = ("Well", "Curve", "Logs", "Predicted", "P90", "P10", "Error", "Holds")
+    return Grid(header, cells, "Hydrocarbon pore thickness (m) of the net rock that has both saturations")

@@ -1,0 +1,75 @@
+"""What was measured in a well, prepared as the calibration prepares it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calibrate.prepare.corrections import Measurements, correct
+from calibrate.versions.store import Store
+from coretie.batch.extents import Extents
+from coretie.operations.references import uses_of
+from coretie.project.schema import SamplesEntry
+from coretie.samples.chosen_core import FittedCore
+from coretie.samples.dataset import Dataset
+from coretie.samples.gathering import Gathering, Preparation
+from coretie.samples.plan import Plan, Use
+from coretie.samples.source import Source
+from transforms.arrays import Vector, texts
+from transforms.chain.evaluation import Segment
+from transforms.chain.needs import Missing
+from transforms.curves import SW_CURVES
+from transforms.notes import Notes, warning
+from transforms.record import Transform
+from transforms.volumetrics.propagation import net_rows
+
+
+@dataclass(frozen=True)
+class Plugs:
+    dataset: Dataset
+    values: dict[str, Vector]  # by role; the target is missing where a row does not count
+    limits: int  # rows that give only a limit
+
+
+def plugs_in(source: Source, entry: SamplesEntry, transform: Transform, store: Store, with_inputs: bool) -> Plugs:
+    model = transform.model if with_inputs else replace(transform.model, inputs=())
+    preparation = Preparation(store.get, entry.where, entry.exclude, entry.correct, uses_of(entry.use, store))
+    dataset = FittedCore(source, entry.where, Notes())
+    samples = Gathering(transform.declaration, transform.form, model, dataset, preparation).samples(None, ())
+    target = np.where(samples.used & ~samples.censored, samples.values[model.target], np.nan)
+    return Plugs(dataset, samples.values | {model.target: target}, int((samples.used & samples.censored).sum()))
+
+
+@dataclass(frozen=True)
+class LogSaturation:
+    against: str  # the column or curve
+    sw: Vector  # missing outside net rock
+    plan: Plan
+
+    @classmethod
+    def of(cls, source: Source, uses: Sequence[Use], corrections: Sequence[str], store: Store) -> "LogSaturation":
+        plan = Plan(Dataset(source), [use for use in uses if use.transform.curve not in SW_CURVES])
+        data = Measurements(plan.values, texts("", len(plan.pieces)))
+        for text in corrections:
+            if text.replace("=", " ").split()[0] == "sw":
+                correct(text, data, "pc", store.get)
+        sw, is_net = data["sw"], np.zeros(len(plan.pieces), dtype=bool)
+        for _, segment in plan.segments:
+            is_net[net_rows(segment.chain, segment.rows)] = True
+        steps = (step for step in plan.steps("sw").values() if not isinstance(step, Missing))
+        curves = [own.curve for step in steps for own in step.walk() if own.name == "sw" and own.curve]
+        against = curves[0] if curves else plan.roles.origins.get("sw", {}).get("column", "sw")
+        return cls(against, np.where(is_net, sw, np.nan), plan)
+
+    def rock(self, well: str, segments: Sequence[Segment], has_data: Vector, notes: Notes) -> dict[str, Vector]:
+        """What a pore thickness is summed from; nothing, with a note, if the well lacks some of it."""
+        try:
+            rows = np.concatenate([segment.rows for segment in segments])
+            extent = Extents(self.plan).counted_once(well, rows, has_data, is_total=True)
+            found = {"extent": extent, "phi": self.plan.values("phi")}
+        except Missing as missing:
+            notes.add(warning("no-volume", f"{well}: its hydrocarbon pore thickness needs ", missing, well=well))
+            return {}
+        if (cutoff := self.plan.optional("sw_cutoff")) is not None:
+            found["sw_cutoff"] = np.nan_to_num(cutoff, nan=1)
+        return found

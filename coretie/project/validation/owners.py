@@ -1,0 +1,131 @@
+"""Which well each row of a calibration's sources belongs to, however its name is spelt there."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from coretie.project.loading import Sources
+from coretie.project.schema import SamplesEntry
+from coretie.samples.dataset import Dataset
+from coretie.samples.identity import Identity
+from coretie.samples.sheets import by_sheet
+from coretie.samples.source import Source
+from coretie.samples.well_names import well_key
+from transforms.arrays import Vector, texts
+from transforms.errors import InputError, listing
+from transforms.notes import Notes, assumption, column, warning
+
+NO_WELL = ""
+
+
+class Owners:
+    """A well goes by its name in the project, or else by its first spelling in a table."""
+
+    def __init__(self, sources: Sources, notes: Notes) -> None:
+        self.sources, self.notes = sources, notes
+        self.others: dict[str, Identity] = {}  # the wells that only tables hold
+        self._parted: dict[int, list[tuple[Source, Dataset | None, Vector]]] = {}
+
+    @cached_property
+    def _known(self) -> dict[str, list[Identity]]:
+        """Each of the project's wells, as it and as the well's logs call it."""
+        found = {}
+        for name, well in self.sources.project.wells.items():
+            found[name] = [Identity(name)]
+            try:
+                table = Dataset(self.sources.logs(name)).table if well.logs else None
+            except InputError:
+                continue  # it is reported where the well is predicted
+            if table and (own := Identity.of(table.well, table.stated)).label:
+                found[name].append(own)
+        return found
+
+    def find(self, identity: Identity) -> str | None:
+        """The project's well that this is."""
+        for name in self.sources.project.wells:
+            if identity.is_called(name):
+                return name
+        for test in (_is_same, _is_short_for):
+            found = [name for name, known in self._known.items() if any(test(identity, own) for own in known)]
+            if len(found) == 1:
+                text = f"'{identity.label}' is taken as the well '{found[0]}'"
+                self.notes.add(assumption("well-spelling", text, well=found[0]))
+                return found[0]
+        return None
+
+    def is_well(self, label: str, well: str) -> bool:
+        return bool(label) and (well_key(label) == well_key(well) or self.find(Identity(label)) == well)
+
+    def wells_of(self, entry: SamplesEntry) -> list[str]:
+        return list(dict.fromkeys(name for _, _, owners in self._parts(entry) for name in owners.tolist()))
+
+    def without(self, entry: SamplesEntry, well: str) -> list[Source]:
+        return self._taken(entry, well, wanted=False)
+
+    def only(self, entry: SamplesEntry, well: str) -> list[Source]:
+        return self._taken(entry, well, wanted=True)
+
+    def _taken(self, entry: SamplesEntry, well: str, wanted: bool) -> list[Source]:
+        """The other rows are cut from the table, so that not even a correction sees them."""
+        found = []
+        for source, dataset, owners in self._parts(entry):
+            kept = (owners == well) == wanted
+            if kept.all():
+                found.append(source)
+            elif dataset and kept.any():
+                table = dataset.table.take(np.flatnonzero(dataset.is_data)[kept])
+                found.append(replace(source, data=table, sheet=None, keep=()))
+        return found
+
+    def _parts(self, entry: SamplesEntry) -> list[tuple[Source, Dataset | None, Vector]]:
+        if id(entry) not in self._parted:
+            self._parted[id(entry)] = [self._part(source) for source in by_sheet(self.sources.samples(entry))]
+        return self._parted[id(entry)]
+
+    def _part(self, source: Source) -> tuple[Source, Dataset | None, Vector]:
+        if source.well:
+            return source, None, texts(source.well, 1)
+        dataset = Dataset(source)
+        owners = texts(NO_WELL, len(dataset.table))
+        for label, rows in dataset.wells.items():
+            owners[rows] = self._owner(dataset.identity(label), source)
+        owners, file = owners[dataset.is_data], dataset.table.name
+        if (owners == NO_WELL).any():
+            text = f"{file} has samples that name no well, so they stay in every fit. If a column names it, give "
+            self.notes.add(warning("well-unnamed", text, column("well"), file=file))
+        if self.sources.project.wells and (others := [name for name in self.others if name in owners]):
+            text = f"{file} holds {listing(others)}, which are taken as other wells than the project's"
+            self.notes.add(warning("other-wells", text, file=file, wells=others))
+        return source, dataset, owners
+
+    def _owner(self, identity: Identity, source: Source) -> str:
+        if not identity.label:
+            return self._holder(source)
+        if name := self.find(identity):
+            return name
+        name = next((name for name, other in self.others.items() if _is_same(identity, other)), identity.label)
+        self.others.setdefault(name, identity)
+        return name
+
+    def _holder(self, source: Source) -> str:
+        """The well that lists this very file as its own."""
+        if not isinstance(source.data, Path):
+            return NO_WELL
+        found = [
+            name
+            for name, well in self.sources.project.wells.items()
+            if any(self.sources.locate(own.file) == source.data for own in (*well.core, *well.logs, *well.tests))
+        ]
+        return found[0] if len(found) == 1 else NO_WELL
+
+
+def _is_same(one: Identity, other: Identity) -> bool:
+    return one.shares_number(other) or (one.is_namesake(other) and not one.differs_from(other))
+
+
+def _is_short_for(one: Identity, other: Identity) -> bool:
+    """A laboratory writes 19 A for 15/9-19 A. To leave out too much is the safe side."""
+    shorter, longer = sorted((well_key(one.name), well_key(other.name)), key=len)
+    return bool(one.name and other.name) and longer[-len(shorter) :] == shorter and not one.differs_from(other)

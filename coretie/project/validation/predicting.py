@@ -1,0 +1,168 @@
+"""Predicts one well with the fits that have not seen it, and pairs the predictions with its measurements."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from calibrate.fit.blind_wells import Pairs
+from calibrate.prepare.log_tie import log_at, nearest_rows
+from coretie.project.schema import Apply, SamplesEntry, WithRoles
+from coretie.project.validation.folds import Fold
+from coretie.project.validation.measurements import LogSaturation, Plugs, plugs_in
+from coretie.samples.core_logs import placed_on
+from coretie.samples.dataset import Dataset
+from coretie.samples.plan import Plan, Use
+from coretie.samples.source import Source
+from transforms.arrays import Vector
+from transforms.chain.evaluation import Evaluation, Segment
+from transforms.chain.needs import Missing, nearest
+from transforms.chain.steps import Step
+from transforms.errors import InputError, counted
+from transforms.notes import Notes, assumption
+from transforms.record import Transform
+from transforms.volumetrics.propagation import Sampling
+from transforms.volumetrics.zoning import zones_of
+
+
+class BlindWell:
+    """It never gets an offset of its own, which would come from the very plugs that it is held against."""
+
+    def __init__(self, fold: Fold, how: Apply, uses: list[Use], notes: Notes) -> None:
+        self.fold, self.how, self.whole_uses, self.notes = fold, how, uses, notes
+        self.name, self.sources = fold.well, fold.owners.sources
+        self.well = self.sources.project.wells.get(self.name)
+        self.uses = [replace(use, transform=fold.stand_in(use.transform)) for use in uses]
+        self.against: dict[str, str] = {}  # by curve
+
+    @cached_property
+    def logs(self) -> Plan | None:
+        if not self.well or not self.well.logs:
+            return None
+        return Plan(Dataset(self.sources.logs(self.name, self.how)), self.uses, self.how.choose)
+
+    def pairs(self, transform: Transform) -> list[Pairs]:
+        """Wherever this transform gives its curve."""
+        if transform.ref in self.fold.lacking:
+            return []
+        entry = self.fold.entries.get(transform.ref)
+        entry = entry if isinstance(entry, SamplesEntry) else SamplesEntry()
+        if self.logs and transform.model.target == "sw":
+            return list(self._against_logs(self.logs, transform, entry))
+        found: list[Pairs] = []
+        for source in self._measured_sources(entry):
+            found += self._against_plugs(source, transform, entry)
+        return found
+
+    def _measured_sources(self, entry: SamplesEntry) -> list[Source]:
+        """Its samples in the calibration, or else those that it would have given to it."""
+        if own := self.fold.owners.only(entry, self.name):
+            return own
+        if self.well and self.well.core:
+            return self.sources.core(self.name, *([_roles_of(entry)] if entry.core else []))
+        return [self.sources.logs(self.name, _roles_of(entry))] if self.logs and entry.logs else []
+
+    def _pieces(self, plan: Plan, transform: Transform) -> list[tuple[Segment, Step]]:
+        """In the zones that are applied, and only where nothing in the chain has seen the well."""
+        chosen, steps = {zone.casefold() for zone in self.how.zones}, plan.steps(str(transform.curve))
+        if not (plan is self.logs or any(plan.chains)):
+            chosen = set()  # a table without zones
+        found, missing = [], []
+        for _, segment in plan.segments:
+            step = steps[segment.zone]
+            if chosen and not chosen & {zone.casefold() for zone in zones_of(segment.zone)}:
+                continue
+            if isinstance(step, Missing):
+                missing.append(step)
+            elif self._is_blind(step, transform):
+                plan.record(segment, step)
+                found.append((segment, step))
+        if missing and not found:
+            raise InputError("it needs ", nearest(missing))
+        return found
+
+    def _is_blind(self, step: Step, transform: Transform) -> bool:
+        behind = step.transforms()
+        return transform in behind and not any(own.ref in self.fold.lacking for own in behind)
+
+    def _sampling(self, plan: Plan) -> Sampling:
+        return Sampling(self.how.realizations, self.how.seed, self.name, plan.dataset.depth_if_known)
+
+    def _against_logs(self, plan: Plan, transform: Transform, entry: SamplesEntry) -> Iterator[Pairs]:
+        if not (pieces := self._pieces(plan, transform)):
+            return
+        logged = self._log_saturation(entry)
+        self.against[str(transform.curve)] = logged.against
+        predicted = _best(plan, pieces)
+        has_data = np.isfinite(logged.sw + predicted)
+        rock = logged.rock(self.name, [segment for segment, _ in pieces], has_data, self.notes)
+        for segment, step in pieces:
+            if len(rows := segment.rows[has_data[segment.rows]]):
+                yield Pairs(segment, step, self._sampling(plan), rows, logged.sw[rows], predicted[rows], rock=rock)
+
+    def _log_saturation(self, entry: SamplesEntry) -> LogSaturation:
+        """The one that a fit to logs takes, or else the well's own."""
+        own = _roles_of(entry) if entry.logs else WithRoles()
+        target = WithRoles(columns={key: value for key, value in own.columns.items() if key == "sw"})
+        source = self.sources.logs(self.name, own, self.how, target)
+        return LogSaturation.of(source, self.whole_uses, entry.correct if entry.logs else (), self.fold.whole.store)
+
+    def _against_plugs(self, source: Source, transform: Transform, entry: SamplesEntry) -> Iterator[Pairs]:
+        curve, target = str(transform.curve), transform.model.target
+        plugs = plugs_in(source, entry, transform, self.fold.whole.store, with_inputs=False)
+        self.against[curve] = "core"
+        if plugs.limits:
+            text = f"{self.name}: {counted(plugs.limits, 'sample')} with only a limit for {target} not compared"
+            self.notes.add(assumption("limits-not-compared", text, well=self.name, rows=plugs.limits))
+        if self.logs and plugs.dataset.index:
+            yield from self._at_log_depths(self.logs, plugs, transform)
+            return
+        text = f"{curve} is predicted from the samples' own inputs where there are no logs or no depths"
+        self.notes.add(assumption("predicted-from-core", text, curve=curve))
+        source = replace(source, columns={**_chosen_columns(transform, entry), **source.columns})
+        yield from self._on_own_rows(plugs_in(source, entry, transform, self.fold, with_inputs=True), transform)
+
+    def _at_log_depths(self, plan: Plan, plugs: Plugs, transform: Transform) -> Iterator[Pairs]:
+        axis, logged = plan.dataset.index or ("depth", plan.dataset.depth)
+        pieces, measured = self._pieces(plan, transform), plugs.values[transform.model.target]
+        depth = np.full(len(measured), np.nan)
+        for label, rows in plugs.dataset.wells.items():
+            depth[rows] = placed_on(plugs.dataset, plan.dataset, label, axis)
+        rows, predicted = nearest_rows(depth, logged), log_at(depth, logged, _best(plan, pieces))
+        for segment, step in pieces:
+            if (own := np.isin(rows, segment.rows) & (measured > 0) & (predicted > 0)).any():
+                yield Pairs(segment, step, self._sampling(plan), rows[own], measured[own], predicted[own])
+
+    def _on_own_rows(self, plugs: Plugs, transform: Transform) -> Iterator[Pairs]:
+        zones = {zone.casefold() for piece in Plan(plugs.dataset).chains for zone in zones_of(piece)}
+        uses = [use for use in self.uses if not use.zone or use.zone.casefold() in zones]
+        plan, measured = Plan(plugs.dataset, uses, is_fitted=True), plugs.values[transform.model.target]
+        for segment, step in self._pieces(plan, transform):
+            # The inputs are taken as corrected for the fit.
+            last = next(own for own in step.walk() if own.transform is transform)
+            needs = zip(transform.needs, last.needs, strict=True)
+            known = {need: plugs.values[name] for name, need in needs if name in plugs.values}
+            rows = segment.rows
+            predicted = Evaluation(rows, known={need: own[rows, None] for need, own in known.items()}).column(step)
+            if (kept := (measured[rows] > 0) & (predicted > 0)).any():
+                rows = rows[kept]
+                yield Pairs(segment, step, self._sampling(plan), rows, measured[rows], predicted[kept], known)
+
+
+def _best(plan: Plan, pieces: list[tuple[Segment, Step]]) -> Vector:
+    values = np.full(len(plan.pieces), np.nan)
+    for segment, step in pieces:
+        values[segment.rows] = Evaluation(segment.rows).column(step)
+    return values
+
+
+def _roles_of(entry: SamplesEntry) -> WithRoles:
+    columns = {key: value for key, value in entry.columns.items() if isinstance(value, str)}
+    return WithRoles(columns={**columns}, settings=entry.settings)
+
+
+def _chosen_columns(transform: Transform, entry: SamplesEntry) -> dict[str, str]:
+    """Of a ranking's alternatives, those that won."""
+    listed = (name for name, value in entry.columns.items() if isinstance(value, list))
+    return {name: found for name in listed if (found := transform.inputs.get(name, {}).get("column"))}

@@ -1,0 +1,123 @@
+"""Goes through a project's wells, leaving out each, and fills the tables."""
+
+from collections.abc import Callable
+from typing import Any
+
+from calibrate.fit.blind_wells import Pairs, permeability_scores, saturation_scores
+from coretie.operations.references import uses_of
+from coretie.project.loading import Sources
+from coretie.project.schema import Apply, Published
+from coretie.project.validation.folds import Fold, Whole
+from coretie.project.validation.owners import NO_WELL, Owners
+from coretie.project.validation.predicting import BlindWell
+from coretie.project.validation.result import Validated
+from coretie.samples.plan import Use
+from transforms.chain.needs import Missing
+from transforms.curves import SW_CURVES
+from transforms.errors import InputError, listing
+from transforms.notes import SERIOUS, Note, Notes, warning
+from transforms.record import Transform
+from transforms.volumetrics.propagation import check_realizations
+
+REALIZATIONS = 1000  # unless the project says
+
+
+def leave_each_out(sources: Sources, whole: Whole, progress: Callable[[str], None]) -> Validated:
+    scoring = _Scoring(sources, whole)
+    for well in scoring.wells:
+        progress(f"leaving out {well}")
+        scoring.add(well)
+    return scoring.result()
+
+
+class _Scoring:
+    def __init__(self, sources: Sources, whole: Whole) -> None:
+        self.whole, self.notes = whole, Notes()
+        self.owners = Owners(sources, self.notes)
+        fitted = [entry for entry, _ in whole.made if not isinstance(entry, Published)]
+        in_fits = [well for entry in fitted for well in self.owners.wells_of(entry) if well != NO_WELL]
+        self.wells = list(dict.fromkeys([*sources.project.wells, *in_fits]))
+        how = sources.project.apply or _as_fitted(whole)
+        check_realizations(how.realizations)
+        self.how = how.model_copy(update={"realizations": how.realizations or REALIZATIONS})
+        self.uses = uses_of(how.use, whole.store) or _last_of_each(whole)
+        self.tables: dict[str, list[dict[str, Any]]] = {"checks": [], "means": [], "volumes": []}
+        self.tested: dict[str, Transform] = {}  # by name: a refit that had a part in a check
+        self.doubts: dict[tuple[str, object], Note] = {}  # each fit's once, since every refit repeats them
+
+    def add(self, well: str) -> None:
+        fold = Fold(self.whole, self.owners, well)
+        blind, by_curve = BlindWell(fold, self.how, self.uses, self.notes), dict[str, list[Pairs]]()
+        self.notes.add(*fold.lacking.values())
+        for transform in filter(_is_checked, dict.fromkeys(use.transform for use in blind.uses)):
+            try:
+                by_curve.setdefault(str(transform.curve), []).extend(found := blind.pairs(transform))
+            except (InputError, Missing) as cause:
+                self._not_checked(well, transform, cause)
+                continue
+            if not found and not fold.lacking:
+                self._not_checked(well, transform, "no measurement there has a prediction")
+        for curve, parts in by_curve.items():
+            if parts:
+                self._score({"well": well, "curve": curve}, blind.against[curve], parts)
+        if any(by_curve.values()) and blind.logs:
+            self._keep_doubts(well, blind.logs.notes)
+
+    def _not_checked(self, well: str, transform: Transform, cause: InputError | Missing | str) -> None:
+        text = f"{transform.name} is not tested in {well}: "
+        if isinstance(cause, Missing):
+            text += "it needs "
+        self.notes.add(warning("not-tested", text, cause, well=well, ref=transform.name))
+
+    def _score(self, place: dict[str, str], against: str, parts: list[Pairs]) -> None:
+        if place["curve"] in SW_CURVES:
+            errors, volume = saturation_scores(parts)
+            self.tables["volumes"] += [place | volume] if volume else []
+            unit = "v/v"
+        else:
+            errors, mean = permeability_scores(parts)
+            self.tables["means"].append(place | mean)
+            unit = "decades"
+        self.tables["checks"].append(place | errors | {"unit": unit, "against": against})
+        for transform in (own for part in parts for own in part.step.transforms()):
+            self.tested[str(transform.name)] = transform
+            self._keep_doubts(place["well"], transform.doubts)
+
+    def _keep_doubts(self, well: str, notes: list[Note]) -> None:
+        for note in (note for note in notes if note.level == SERIOUS):
+            key = (note.code, note.facts.get("ref") or note)
+            self.doubts.setdefault(key, note.within(f"with {well} left out: ", well=well))
+
+    def result(self) -> Validated:
+        names = dict.fromkeys(transform.name for _, transform in self.whole.made)
+        if not self.tables["checks"]:
+            text = "nothing could be tested: that takes a fit of permeability or Sw, and two wells that are named"
+            self.notes.add(warning("nothing-tested", text))
+        elif untested := [name for name in names if name not in self.tested]:
+            text = f"these had no part in any prediction that is tested: {listing(untested, 30)}"
+            self.notes.add(warning("not-tested", text, refs=untested))
+        return Validated(self.tables, [*self.doubts.values(), *self.notes])
+
+
+def _is_checked(transform: Transform) -> bool:
+    return transform.curve in ("PERM", *SW_CURVES)
+
+
+def _last_of_each(whole: Whole) -> list[Use]:
+    """For a project that uses none: of those that give the same, the last that is fitted."""
+    chosen: list[Transform] = []
+    for _, transform in reversed(whole.made):
+        if not any(set(transform.gives) & set(other.gives) for other in chosen):
+            chosen.insert(0, transform)
+    return [Use(transform) for transform in chosen]
+
+
+def _as_fitted(whole: Whole) -> Apply:
+    """For a project that applies nothing: the logs are read as its fits to logs read them."""
+    columns, settings = {}, {}
+    targets = {transform.model.target for _, transform in whole.made}
+    for entry, _ in whole.made:
+        if not isinstance(entry, Published) and entry.logs:
+            columns |= {key: own for key, own in entry.columns.items() if key not in targets and isinstance(own, str)}
+            settings |= entry.settings
+    return Apply(columns={**columns}, settings=settings)
