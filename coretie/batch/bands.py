@@ -47,12 +47,12 @@ def note_what_the_bands_hold(curves: Curves, steps: list[Step]) -> None:
         text = f"the bands hold these errors and no others: {listing(sources, 30)}"
         curves.notes.add(warning("errors-in-bands", text, sources=sources))
     transforms = dict.fromkeys(transform for step in steps for transform in step.transforms())
-    if refs := [transform.ref for transform in transforms if _lacks_well_spread(transform)]:
+    if refs := [transform.ref for transform in transforms if lacks_well_spread(transform)]:
         text = f"the ranges leave out how wells differ in {listing(refs)}, which takes {LEAST_WELLS} wells to know. "
         text += "In a new well they are too narrow; state a deviation by fitting again with "
         curves.notes.add(warning("wells-unknown", text, setting("well_deviation"), refs=refs))
 
 
-def _lacks_well_spread(transform: Transform) -> bool:
+def lacks_well_spread(transform: Transform) -> bool:
     is_fitted = transform.method != "defined" and transform.declaration.can(natures.SCORE)
     return is_fitted and not all(group.wells for group in transform.groups.values())

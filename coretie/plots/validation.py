@@ -33,7 +33,7 @@ def validation_plot(tables: Mapping[str, Rows]) -> Figure:
         _ranges(totals, wells, means, ("predicted", "low", "high"))
         _ranges(totals, wells, volumes, ("hcpt", "p90", "p10"))
         _errors(errors, shares, list(checks.values()))
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in panels[:, 0]:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

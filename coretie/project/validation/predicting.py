@@ -46,8 +46,8 @@ class BlindWell:
         """Wherever this transform gives its curve."""
         if transform.ref in self.fold.lacking:
             return []
-        entry = self.fold.entries.get(transform.ref)
-        entry = entry if isinstance(entry, SamplesEntry) else SamplesEntry()
+        made_by = self.fold.entries.get(transform.ref)
+        entry = made_by if isinstance(made_by, SamplesEntry) else SamplesEntry()
         if self.logs and transform.model.target == "sw":
             return list(self._against_logs(self.logs, transform, entry))
         found: list[Pairs] = []

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from calibrate.fit.blind_wells import Pairs, permeability_scores, saturation_scores
+from coretie.batch.bands import lacks_well_spread
 from coretie.operations.references import uses_of
 from coretie.project.loading import Sources
-from coretie.project.schema import Apply, Published
+from coretie.project.schema import Apply, Published, SettingTable
 from coretie.project.validation.folds import Fold, Whole
 from coretie.project.validation.owners import NO_WELL, Owners
 from coretie.project.validation.predicting import BlindWell
@@ -15,7 +16,7 @@ from coretie.samples.plan import Use
 from transforms.chain.needs import Missing
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError, listing
-from transforms.notes import SERIOUS, Note, Notes, warning
+from transforms.notes import SERIOUS, Note, Notes, setting, warning
 from transforms.record import Transform
 from transforms.volumetrics.propagation import check_realizations
 
@@ -42,7 +43,7 @@ class _Scoring:
         self.how = how.model_copy(update={"realizations": how.realizations or REALIZATIONS})
         self.uses = uses_of(how.use, whole.store) or _last_of_each(whole)
         self.tables: dict[str, list[dict[str, Any]]] = {"checks": [], "means": [], "volumes": []}
-        self.tested: dict[str, Transform] = {}  # by name: a refit that had a part in a check
+        self.tested: dict[Transform, None] = {}  # the refits that had a part in a check
         self.doubts: dict[tuple[str, object], Note] = {}  # each fit's once, since every refit repeats them
 
     def add(self, well: str) -> None:
@@ -80,7 +81,7 @@ class _Scoring:
             unit = "decades"
         self.tables["checks"].append(place | errors | {"unit": unit, "against": against})
         for transform in (own for part in parts for own in part.step.transforms()):
-            self.tested[str(transform.name)] = transform
+            self.tested[transform] = None
             self._keep_doubts(place["well"], transform.doubts)
 
     def _keep_doubts(self, well: str, notes: list[Note]) -> None:
@@ -90,12 +91,17 @@ class _Scoring:
 
     def result(self) -> Validated:
         names = dict.fromkeys(transform.name for _, transform in self.whole.made)
+        tested = {transform.name for transform in self.tested}
         if not self.tables["checks"]:
             text = "nothing could be tested: that takes a fit of permeability or Sw, and two wells that are named"
             self.notes.add(warning("nothing-tested", text))
-        elif untested := [name for name in names if name not in self.tested]:
+        elif untested := [name for name in names if name not in tested]:
             text = f"these had no part in any prediction that is tested: {listing(untested, 30)}"
             self.notes.add(warning("not-tested", text, refs=untested))
+        if narrow := list(dict.fromkeys(own.name for own in self.tested if lacks_well_spread(own))):
+            text = f"too few wells are left to know how wells differ in {listing(narrow)}, so the ranges leave that out"
+            stated = setting("well_deviation")
+            self.notes.add(warning("wells-unknown", text, ". State a deviation in the fit: ", stated, refs=narrow))
         return Validated(self.tables, [*self.doubts.values(), *self.notes])
 
 
@@ -114,7 +120,8 @@ def _last_of_each(whole: Whole) -> list[Use]:
 
 def _as_fitted(whole: Whole) -> Apply:
     """For a project that applies nothing: the logs are read as its fits to logs read them."""
-    columns, settings = {}, {}
+    columns: dict[str, str] = {}
+    settings: SettingTable = {}
     targets = {transform.model.target for _, transform in whole.made}
     for entry, _ in whole.made:
         if not isinstance(entry, Published) and entry.logs:
