@@ -51,12 +51,17 @@ class Group:
     r2: float = NAN
     rmse: float = NAN  # residual standard deviation of the model's response
     ranges: Mapping[str, list[float]] = field(default_factory=dict)
-    factor: float = 1.0  # multiplies predictions, to preserve the arithmetic mean
+    factor: float = 1.0  # multiplies predictions, to preserve the mean of K or of Sw
     details: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def values(self) -> dict[str, float]:
         return {name: estimate.value for name, estimate in self.params.items()}
+
+    @property
+    def factor_with_scatter(self) -> float:
+        """Takes the place of `factor` in realisations that have scatter."""
+        return float(self.details.get("mean_sw", {}).get("factor_with_scatter", 1.0))
 
     @property
     def wells(self) -> WellSpread | None:
@@ -266,6 +271,11 @@ class Transform:
                 raise ValueError("the covariance does not match the parameters")
             if (spread := group.wells) and not (spread.deviation >= 0 and spread.within >= 0):
                 raise ValueError("a deviation between or within wells is negative or missing")
+
+
+def is_pc_from_height(inputs: Mapping[str, Any]) -> bool:
+    """Such pressures are the reservoir's own. `inputs` says where each role of a fit came from."""
+    return bool(inputs.get("pc", {}).get("computed"))
 
 
 def causes_of(reasons: Sequence[str]) -> Vector:

@@ -19,7 +19,7 @@ from transforms.arrays import distinct, plain, texts
 from transforms.errors import InputError, counted, listing, unknown
 from transforms.history import ABOVE_RANGE, BELOW_DETECTION, reason
 from transforms.kinds.model import Kind, Model
-from transforms.notes import Note, Piece, column, option, serious, warning
+from transforms.notes import Note, Part, Piece, column, option, serious, warning
 from transforms.record import ALL, Group, Transform
 from transforms.roles import role
 
@@ -91,15 +91,15 @@ def make_recipe(kind: Kind, model: Model, samples: Samples, options: FitOptions,
         raise InputError(rule, code="method-needs-a-line", given=options.method)
     if options.errors not in ERRORS:
         raise unknown("kind of errors", options.errors, ERRORS)
-    if options.preserve_mean and model.target != "k":
-        raise InputError("only permeability has a mean to preserve", code="no-mean-to-preserve")
+    if options.preserve_mean and model.target != "k" and not kind.is_saturation_height:
+        rule = "only permeability and saturation-height fits have a mean to preserve"
+        raise InputError(rule, code="no-mean-to-preserve")
     _check_direction(kind, model, options)
     fixed = _fixed_parameters(model, options)
     dependence = ESTIMATORS[method].dependence or _dependence(kind, samples, options)
-    needs_plugs = dependence == "plug" or fitter.needs_plugs
+    needs_plugs = fitter.needs_plugs(method, dependence, options.errors != "auto", samples)
     if needs_plugs and not any(samples.labels["plug"]):
-        lack = "no column says which plug each point belongs to. Name it with "
-        raise InputError(lack, column("plug"), code="no-plug-column", role="plug")
+        raise _no_plug_column(method, dependence)
     return Recipe(
         kind,
         model.on_linear_scale() if method == "nls" else model,
@@ -122,6 +122,15 @@ def _check_direction(kind: Kind, model: Model, options: FitOptions) -> None:
         smooth = [form for form, own in kind.forms.items() if own.splines]
         way_out: list[Piece] = ["; give ", option("form", smooth[0])] if smooth else [f", and {kind.name} has none"]
         raise InputError(option("monotonic"), " is for a smooth form", *way_out, code="monotonic-needs-smooth")
+
+
+def _no_plug_column(method: str, dependence: str) -> InputError:
+    parts: list[Part] = ["no column says which plug each point belongs to. Name it with ", column("plug")]
+    if method == "two-step":
+        parts += [". Logs have no plugs, and are fitted with ", option("method", "joint")]
+    elif dependence != "plug":
+        parts += [". If the points follow each other along a well, use ", option("errors", "depth")]
+    return InputError(parts, code="no-plug-column", role="plug")
 
 
 def _fixed_parameters(model: Model, options: FitOptions) -> dict[str, float]:

@@ -1,13 +1,14 @@
 """Fits one group of samples, and puts together its estimates, diagnostics and held-out error."""
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from calibrate.fit import validation
 from calibrate.fit.estimators import ESTIMATORS
 from calibrate.fit.influence import influence_note, influential
+from calibrate.fit.mean_saturation import with_mean_saturation
 from calibrate.fit.recipe import Recipe
 from calibrate.fit.scores import target_error
 from calibrate.fit.solver import Problem, Solution
@@ -23,7 +24,10 @@ from transforms.uncertainty.bands import bands
 class GroupFit:
     """One equation through all of a group's samples. A nature that is fitted in another way has a subclass."""
 
-    needs_plugs: ClassVar[bool] = False
+    @staticmethod
+    def needs_plugs(method: str, dependence: str, is_stated: bool, samples: Samples) -> bool:
+        """Whether a sample that belongs to no plug is of no use. The dependence `is_stated` if the user chose it."""
+        return dependence == "plug"
 
     def __init__(self, recipe: Recipe, samples: Samples) -> None:
         self.recipe, self.samples, self.model = recipe, samples, recipe.model
@@ -51,8 +55,8 @@ class GroupFit:
         is_alone = self.recipe.kind.is_local and len(distinct(self.samples.labels["well"])) < 2
         if self.recipe.validate and not is_alone and self.recipe.dependence != "curve":
             self.details["validation"] = self.held_out(solution.params)
-        factor = self.details["mean_ratio"] if self.recipe.preserve_mean else 1.0
-        return replace(group, factor=factor, details=plain(self.details))
+        group = replace(group, details=plain(self.details))
+        return self._with_mean_preserved(group) if self.recipe.preserve_mean else group
 
     def solution(self) -> Solution:
         return self._solve(np.arange(len(self.samples)), self.plugs, self._start())
@@ -132,6 +136,13 @@ class GroupFit:
         if self.model.target == "k":
             predicted = self.model.predict(self.problem.values, solution.params)
             self.details["mean_ratio"] = float(self.samples.values["k"].mean() / predicted.mean())
+
+    def _with_mean_preserved(self, group: Group) -> Group:
+        if not self.recipe.kind.is_saturation_height:
+            return replace(group, factor=group.details["mean_ratio"])
+        group, notes = with_mean_saturation(self.model, group, self.samples)
+        self.notes.add(*notes)
+        return group
 
     def _point_out_influential(self, solution: Solution) -> None:
         found = influential(self.recipe, self.samples, solution)

@@ -14,10 +14,14 @@ from calibrate.prepare.samples import Samples
 from transforms.arrays import Values, Vector, distinct, plain
 from transforms.errors import counted, listing
 from transforms.kinds.capillary import PLUG_CURVE
+from transforms.kinds.model import Model, Parameter
 from transforms.notes import WARNING, Note, Remedy, between, warning
 from transforms.record import Estimate, Group
 
 SLOPES = ("pe_b", "swirr_b")  # of the trends with K
+# Changes to the first guess, where no plug's own curve gives a second one.
+_OTHER_STARTS = ({"swirr_a": 0.25, "swirr_b": -0.05, "lam": 1.0}, {"swirr_a": 0.05, "lam": 0.4})
+_NO_SWIRR = {"swirr_a": 0.0, "swirr_b": 0.0}
 _NO_TREND = warning(
     "no-trend-from-one-plug",
     "there is no trend with K from one plug, so only its own curve is given. To apply it to all rock, use ",
@@ -26,14 +30,23 @@ _NO_TREND = warning(
 
 
 class PlugCurvesFit(GroupFit):
-    """The method `two-step` fits trends through the plugs' own curves; any other fits them to all points at once."""
+    """The method `two-step` fits trends through the plugs' own curves; any other fits them to all points at once.
 
-    needs_plugs = True
+    The samples of a well have no plugs, and so no curves of their own.
+    """
+
+    @staticmethod
+    def needs_plugs(method: str, dependence: str, is_stated: bool, samples: Samples) -> bool:
+        if method == "two-step" or dependence == "plug" or any(samples.labels["plug"]):
+            return True
+        return not (dependence == "depth" or is_stated)
 
     def __init__(self, recipe: Recipe, samples: Samples) -> None:
         super().__init__(recipe, samples)
         self.plug_fits = fit_plugs(self.problem, self.plugs)
         self.is_two_step = recipe.method == "two-step"
+        if not self.plug_fits:
+            self.problem = replace(self.problem, model=_with_physical_swirr(self.model))
 
     def result(self) -> Group:
         fits = list(self.plug_fits.values())
@@ -44,20 +57,32 @@ class PlugCurvesFit(GroupFit):
         return super().result()
 
     def _solve(self, rows: Vector, plugs: Vector, start: Values | None) -> Solution:
+        if not self.plug_fits:
+            return self._solve_without_plugs(rows, start)
         if not self.is_two_step:
             return super()._solve(rows, plugs, start)
         firsts = rows[np.sort(np.unique(plugs.astype(str), return_index=True)[1])]
         return two_step(self.problem.take(rows), [self.plug_fits[name] for name in self.plugs[firsts]])
 
+    def _solve_without_plugs(self, rows: Vector, start: Values | None) -> Solution:
+        try:
+            return super()._solve(rows, self.plugs[rows], start)
+        except FitError:
+            # Where Swirr's trend runs below 0 in all the rock, its parameters bear on nothing.
+            return super()._solve(rows, self.plugs[rows], {**(start or first_guess(self.problem)), **_NO_SWIRR})
+
     def _start(self) -> Values | None:
-        """A joint fit has local minima, so it is started from the better of two different guesses."""
+        """A joint fit has local minima, so it is started from the best of several different guesses."""
         if self.is_two_step:
             return None
         starts, found = [first_guess(self.problem)], []
-        try:
-            starts.append(two_step(self.problem, list(self.plug_fits.values())).params)
-        except FitError:
-            return starts[0]
+        if not self.plug_fits:
+            starts += [{**starts[0], **other} for other in (*_OTHER_STARTS, _NO_SWIRR)]
+        else:
+            try:
+                starts.append(two_step(self.problem, list(self.plug_fits.values())).params)
+            except FitError:
+                return starts[0]
         for start in starts:
             try:
                 found.append(least_squares(replace(self.problem, start=start)))
@@ -80,6 +105,12 @@ class PlugCurvesFit(GroupFit):
         lam = self.details["plugs"][0]["params"]["lam"]
         params["lam"] = Estimate(lam["value"], lam["stderr"] or np.nan, status=lam["status"])
         return Group(params, n=fit.count, rmse=fit.solution.rmse, ranges=self._ranges(), details=plain(self.details))
+
+
+def _with_physical_swirr(model: Model) -> Model:
+    """Logs seldom reach Swirr. Left free, its trend turns steeply upwards to suit a few of the most permeable beds."""
+    bounded = {"swirr_a": Parameter("swirr_a", low=0), "swirr_b": Parameter("swirr_b", high=0)}
+    return replace(model, params=tuple(bounded.get(own.name, own) for own in model.params))
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def _differences(stored: Group, again: Group) -> Iterator[str]:
         scale = abs(own.value) if np.isnan(own.stderr) else own.stderr + 1e-5 * abs(own.value)
         numbers[name] = (own.value, again.params[name].value, scale)
         numbers[f"the error of {name}"] = (own.stderr, again.params[name].stderr, scale)
-    for name in ("n", "dof", "rmse", "factor"):
+    for name in ("n", "dof", "rmse", "factor", "factor_with_scatter"):
         size = 1 if name == "n" else abs(getattr(stored, name)) + 1e-9
         numbers[name] = (getattr(stored, name), getattr(again, name), size)
     for name, ends in stored.ranges.items():

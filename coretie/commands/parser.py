@@ -167,7 +167,9 @@ def _fit(parser: Parser) -> None:
     parser.add_argument("--bootstrap", action="store_true", help="errors by resampling")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="of the bootstrap")
     parser.add_argument(
-        "--preserve-mean", action="store_true", help="scale K so that its arithmetic mean is the plugs'"
+        "--preserve-mean",
+        action="store_true",
+        help="scale K to the plugs' arithmetic mean, or Sw to the samples' hydrocarbon pore volume",
     )
     parser.add_argument(
         "--monotonic", action="store_true", help="a smooth curve never turns in porosity, or in its first x"
@@ -178,7 +180,9 @@ def _fit(parser: Parser) -> None:
 
 
 def _rank(parser: Parser) -> None:
-    parser.add_argument("kind", metavar="KIND[,KIND...]", help="kinds that predict the same thing")
+    parser.add_argument(
+        "kind", metavar="KIND[,KIND...]", help="kinds that predict the same thing; saturation-height is all of those"
+    )
     parser.add_argument("files", nargs="+", metavar="FILE", help="tables or logs, whose rows are pooled")
     _many(parser, "--method", "M", "an estimator to try")
     for add in (_saving, _reading, _preparing, _placing):

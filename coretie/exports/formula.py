@@ -105,8 +105,10 @@ class Formula:
             *(f"{name} is set to {value:.7g} {self.unit(name)}" for name, value in self.constants.items()),
         ]
         for name, group in transform.groups.items():
+            where = f" in {name}" if transform.by else ""
+            if group.factor != 1:
+                lines.append(f"To preserve the mean{where}, the result is multiplied by {group.factor:.7g}")
             if group.ranges:
-                where = f" in {name}" if transform.by else ""
                 lines.append(f"Calibrated{where} over {self._calibrated_ranges(group)}")
         if transform.model.splines:
             lines.append("Each s is a quadratic spline, and is level beyond the calibrated range")

@@ -53,7 +53,7 @@ def fit(
     by : zone, well or a column; each of its values gets a fit
     errors : what is taken as dependent: "independent", "plug", "depth", or "auto"
     bootstrap, seed : errors by resampling
-    preserve_mean : scale permeability so that its arithmetic mean is the plugs'
+    preserve_mean : scale K to the plugs' arithmetic mean, or Sw to the samples' hydrocarbon pore volume
     monotonic : a smooth permeability never falls with porosity; a smooth regression never turns in its first x
     units : a role's unit in the equation, where it is not to be the standard one
     """

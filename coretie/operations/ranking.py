@@ -23,7 +23,7 @@ from transforms.arrays import plain
 from transforms.chain.steps import Step
 from transforms.curves import CURVES
 from transforms.errors import InputError
-from transforms.kinds import find_kind
+from transforms.kinds import find_kinds
 from transforms.kinds.model import Kind, Model
 from transforms.notes import Note, Notes, texts_of, warning
 from transforms.notes import listed as notes_listed
@@ -106,7 +106,7 @@ def _entries(
     notes: Notes,
 ) -> list[tuple[Gathered, Candidate]]:
     entries, errors = [], []
-    for kind in map(find_kind, kinds):
+    for kind in find_kinds(kinds):
         for form, model in _models(kind):
             # A regression's predictors go by its columns.
             predictors = None if kind.many_predictors else model.inputs

@@ -246,6 +246,9 @@ def _details(transform: Transform) -> Iterator[Block]:
             lines.append(
                 ("Mean K", f"the samples' arithmetic mean is {ratio:.3g} times the predictions'{where} {action}")
             )
+        if mean := group.details.get("mean_sw"):
+            means = f"{mean['measured']:.4g} by pore volume{where}, and {mean['unscaled']:.4g} from the curve"
+            lines.append(("Mean Sw", f"{means}, which is multiplied by {group.factor:.4g} to match"))
         if influential := group.details.get("influential"):
             lines.append(("Influential", listing((entry["sample"] for entry in influential), 6) + f"{where} (kept)"))
     yield facts(*lines)

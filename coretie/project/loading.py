@@ -31,7 +31,7 @@ from coretie.samples.source import ANY_WELL, READING_SETTINGS, Source, layered
 from coretie.samples.well_names import well_key
 from transforms import limits
 from transforms.errors import InputError, unknown
-from transforms.kinds import find_kind
+from transforms.kinds import find_kind, find_kinds
 from transforms.notes import Notes, option
 
 _RESERVOIR_ONLY = ("fluids", "sigma", "theta", "tension", "rw")  # a laboratory has its own
@@ -129,8 +129,7 @@ def _check_part(part: WithRoles, stated: SettingTable) -> None:
     Settings(stated | part.settings)
     by_role({key.rpartition(".")[2]: "" for key in part.columns})
     if isinstance(part, Ranking):
-        for kind in part.kinds:
-            find_kind(kind)
+        find_kinds(part.kinds)
     if isinstance(part, Calibration):
         find_kind(part.kind)
         if part.name is None:

@@ -9,10 +9,11 @@ from coretie.samples.lacking import IF_FROM_A_LABORATORY
 from coretie.samples.loading import Loader
 from transforms import history
 from transforms.arrays import Vector
+from transforms.chain.evaluation import Evaluation
 from transforms.chain.gas_cap import OIL_HEIGHT
 from transforms.equations.capillary import buoyancy_pressure
 from transforms.errors import InputError
-from transforms.notes import column, option, serious
+from transforms.notes import column, option, serious, setting
 from transforms.record import Transform
 from transforms.roles import FLUID_SYSTEMS
 
@@ -37,6 +38,8 @@ class Correcting:
             data.corrected["height"] = self._height_from_pc(data)
         elif ("height" in self.model.inputs or self.kind.oil_leg_only) and self.loader.has("gas_cap"):
             self._allow_for_gas_cap(data)
+        if "pc" in self.model.inputs and "tension" not in data.corrected and not self.dataset.columns.has("pc"):
+            self._keep_to_reservoir_fluids(data)
         if self.model.reference:
             self._refer_to_lowest_stress(data, self.model.reference)
         return data
@@ -93,6 +96,26 @@ class Correcting:
             self.notes.add(serious("no-fluids", "pc is taken as the reservoir's. ", IF_FROM_A_LABORATORY))
         self.steps.append(history.step("corrected", correction="height = pc / (g drho)"))
         return np.asarray(data["pc"] / buoyancy_pressure(1.0, data["drho"]))
+
+    def _keep_to_reservoir_fluids(self, data: Measurements) -> None:
+        """A pc that follows from height is the reservoir's, and a curve of pc holds for the oil leg's fluids."""
+        pc, fluids = data["pc"], self.dataset.settings.option("fluids")
+        if fluids in FLUID_SYSTEMS and not fluids.startswith("reservoir"):
+            text = f"pc follows from height here, so it is the reservoir's and not of {fluids}. Give its fluids, as in "
+            self.notes.add(serious("laboratory-fluids", text, setting("fluids", "reservoir-oil-brine"), fluids=fluids))
+        if not self.kind.pressure or not self.loader.has("tension"):
+            return
+        own = data["tension"]
+        of_oil = np.array(own)
+        for _, segment in self.plan.segments:
+            if segment.chain.is_given("gas_tension") and (step := segment.chain.optional("tension")):
+                # What the step needs first is the tension before gas_tension adjusts it.
+                of_oil[segment.rows] = Evaluation(segment.rows).column(step.needs[0])
+        if np.any(np.abs(of_oil - own) > 0):
+            data.corrected |= {"pc": pc * of_oil / own, "tension": of_oil}
+            self.steps.append(
+                history.step("corrected", correction="pc above goc = that of oil at the same pc / (σ cos θ)")
+            )
 
     def _allow_for_gas_cap(self, data: Measurements) -> None:
         in_gas = self.plan.values("gas_cap") == 1

@@ -15,6 +15,7 @@ from coretie.samples.exclusions import leave_out_named, leave_out_unmet, leave_o
 from coretie.samples.loading import Loader
 from coretie.samples.plan import Plan, Use
 from coretie.samples.pore_systems import mixed_systems
+from coretie.samples.pore_volumes import pore_volume_parts
 from coretie.samples.replicates import Sheet
 from coretie.samples.settings import length
 from coretie.samples.shifting import recorded
@@ -58,6 +59,11 @@ class Gathering:
         self.inputs = self.loader.inputs
 
     @property
+    def is_well_log(self) -> bool:
+        """Of Sw against height. A column that numbers its samples names no plugs."""
+        return self.kind.is_saturation_height and self.dataset.is_log and not self.dataset.columns.has("pc")
+
+    @property
     def sheet(self) -> Sheet:
         own = {column.name: column for column in self.dataset.table.columns}
         origins = {name: self.inputs.get(name, {}).get("column") for name in self.model.roles}
@@ -66,7 +72,7 @@ class Gathering:
         tensions = np.unique(tension[np.isfinite(tension)]).tolist()
         return Sheet(self.dataset, list(columns), list(columns.values()), tensions)
 
-    def samples(self, by: str | None, more_roles: Sequence[str]) -> Samples:
+    def samples(self, by: str | None, more_roles: Sequence[str], preserves_mean: bool = False) -> Samples:
         labels = dict(self.labels)
         if by:
             labels["group"] = self._groups(by)
@@ -86,6 +92,8 @@ class Gathering:
         self._leave_out(samples, data)
         self._check(samples, data)
         self._note_how_it_was_read()
+        if preserves_mean and self.kind.is_saturation_height:
+            samples.values |= pore_volume_parts(self.loader, data, samples.used)
         if self.dataset.source.smooth:
             self._smooth(samples, self.dataset.source.smooth)
         return samples
@@ -118,7 +126,7 @@ class Gathering:
             "remark": np.array([dataset.table.remarks.get(row, "") for row in range(self.count)], dtype=object),
         }
         for name in ("sample", "plug"):
-            strict = name == "plug" and self.kind.by_plug
+            strict = name == "plug" and self.kind.by_plug and not self.is_well_log
             found = dataset.columns.labels(name) if strict else dataset.labels_if_clear(name)
             if found is not None and (name == "sample" or strict or name in dataset.columns.named):
                 labels[name] = found

@@ -72,6 +72,8 @@ class Loader:
         if not origin and (curves := [part.name for part in step.walk() if is_curve(part.name)]):
             is_the_curve = step.curve or name not in ("pc", "ff", "ri")
             origin["computed"] = curves[-1] if is_the_curve else f"from {curves[-1]}"
+        if not origin and name == "pc" and any(part.name == "height" for part in step.walk()):
+            origin["computed"] = "from height"
         if transforms := step.transforms():
             origin["transforms"] = [transform.fingerprint for transform in transforms]
         if name == "vsh" and origin.get("computed"):

@@ -27,7 +27,7 @@ from transforms.arrays import Vector, plain
 from transforms.errors import InputError
 from transforms.kinds.model import Kind, Model
 from transforms.notes import Note, Notes, option, serious, setting, warning
-from transforms.record import Transform
+from transforms.record import Transform, is_pc_from_height
 
 MOST_LISTED = 2000  # rows of a log that are left out; more are counted, not stored one by one
 _NO_FLUIDS = warning(
@@ -62,7 +62,7 @@ class Gathered:
         samples, unlisted = self._without_the_bulk_of_a_log(transform)
         tension = self._tension(transform)
         notes = [*self.notes, *self._pooled_twice(transform)]
-        if transform.has_pressure and math.isnan(tension):
+        if transform.has_pressure and math.isnan(tension) and not is_pc_from_height(self.record["inputs"]):
             notes.append(_NO_FLUIDS)
         return replace(
             transform,
@@ -118,7 +118,7 @@ def gather(kind: Kind, sources: Sequence[Source], preparation: Preparation, opti
     gatherings = [
         Gathering(kind, form, model, FittedCore(source, preparation.where, notes), preparation) for source in sources
     ]
-    parts = [gathering.samples(options.by, more_roles) for gathering in gatherings]
+    parts = [gathering.samples(options.by, more_roles, options.preserve_mean) for gathering in gatherings]
     if kind.many_predictors:
         options = replace(options, units=_in_one_unit(model, gatherings, parts, options.units))
     if math.isfinite(stated := gatherings[0].dataset.settings.value("well_deviation")):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.fit.mean_saturation import EXTENT
 from calibrate.versions.refitting import options_of
 from coretie.files.records import records_csv, safe_stem
 from coretie.service.uploads import Uploads
@@ -59,6 +60,9 @@ def _headings(transform: Transform, titles: Mapping[str, str]) -> dict[str, str]
             headings[name] = name
     if "depth" in transform.samples:
         headings["depth"] = "depth (m)"
+    if transform.options.get("preserve_mean"):
+        weights = {"phi": "phi (v/v)", EXTENT: "volume (m3)"}
+        headings = {name: heading for name, heading in weights.items() if name in transform.samples} | headings
     if transform.by and transform.by not in headings:
         headings["group"] = transform.by
     return headings

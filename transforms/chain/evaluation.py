@@ -154,8 +154,9 @@ class Evaluation:
         if departures := [own for own in (scatter, offset) if own is not None]:
             response = model.response({**values, model.target: result})
             result = model.to_target(sum(departures, response), values)
-        if scatter is None:
-            result = result * self._by_row(np.array([[group.factor] for group in groups]), codes)
+        factors = np.array([[group.factor if scatter is None else group.factor_with_scatter] for group in groups])
+        if scatter is None or (factors != 1).any():
+            result = result * self._by_row(factors, codes)
         result = out_of_equation(transform, result, needs)
         for absent in map(np.isnan, (*values.values(), *params.values())):
             result = np.where(absent, np.nan, result) if absent.any() else result

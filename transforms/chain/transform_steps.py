@@ -15,8 +15,8 @@ from transforms.chain.rules.rule import same
 from transforms.chain.steps import Planner, Step
 from transforms.errors import InputError, listing
 from transforms.kinds import natures
-from transforms.notes import Note, column, serious, setting, warning
-from transforms.record import Transform
+from transforms.notes import Note, assumption, column, serious, setting, warning
+from transforms.record import Transform, is_pc_from_height
 from transforms.roles import ROLES, role
 
 MERCURY_ONLY = 100  # bar; no porous plate, centrifuge or reservoir reaches this
@@ -131,6 +131,9 @@ def _wet_below_contact(sw: Array, height: Array) -> Array:
 
 
 def unknown_fluids(transform: Transform) -> Note:
+    if is_pc_from_height(transform.inputs):
+        text = f"{transform.ref} was fitted in a reservoir, whose fluids are taken to be the same here"
+        return assumption("same-fluids", text, ref=transform.ref)
     name = transform.declaration.pressure or ""
     highest = max(group.ranges.get(name, [0, 0])[1] for group in transform.groups.values()) * transform.unit_size(name)
     if highest > MERCURY_ONLY:

@@ -4,6 +4,7 @@ import numpy as np
 
 from transforms.arrays import Array, Values
 from transforms.equations import capillary, trends
+from transforms.kinds.guesses import thinned
 from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.natures import PLUG_CURVES
 from transforms.kinds.rock import A, B, K
@@ -45,6 +46,7 @@ def _guess_plug(values: Values) -> dict[str, float]:
     pc, sw = values["pc"], values["sw"]
     pe = np.geomspace(pc.min() / 10, pc.max(), 60)[:, None, None]
     lam = np.geomspace(0.1, 5, 15)[None, :, None]
+    pc, sw = thinned(pc), thinned(sw)
     drained = 1 - capillary.brooks_corey(pc, pe, 0, lam)
     movable = np.clip((drained * (1 - sw)).sum(-1) / np.maximum((drained**2).sum(-1), 1e-12), 0.02, 0.999)
     misfit = ((1 - movable[..., None] * drained - sw) ** 2).sum(-1)

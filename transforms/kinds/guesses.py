@@ -9,6 +9,8 @@ from transforms.arrays import Array, Vector
 
 Point = TypeVar("Point")
 
+MOST_SEARCHED = 10_000  # samples
+
 
 def best_linear(
     points: Iterable[Point], terms: Callable[[Point], Sequence[Array]], response: Vector, positive: bool = False
@@ -32,3 +34,8 @@ def between(depth: Vector, most: int, margin: int = 2) -> list[float]:
     levels = np.unique(depth)
     halfway = ((levels[:-1] + levels[1:]) / 2)[margin - 1 : len(levels) - margin]
     return halfway[:: max(1, len(halfway) // most)].tolist() or [float(np.mean(depth))]
+
+
+def thinned(values: Array) -> Array:
+    """Evenly spaced samples of a long log, which are enough for a search."""
+    return np.asarray(values)[:: 1 + np.size(values) // MOST_SEARCHED]

@@ -145,6 +145,10 @@ class Kind:
             raise unknown("form", form, self.forms, of=self.name)
         return form
 
+    @property
+    def is_saturation_height(self) -> bool:
+        return self.curve in SW_CURVES and all(model.target == "sw" for model in self.forms.values())
+
     def ignores_height(self, form: str) -> bool:
         return self.curve in SW_CURVES and not {"pc", "height"} & set(self.forms[form].inputs)
 

@@ -1,0 +1,79 @@
+"""Scales a saturation-height fit so that it gives the hydrocarbon pore volume of its own samples.
+
+A fit in logarithms gives a median Sw, and any fit counts each sample alike, however little pore volume it stands for.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from calibrate.fit.solver import FitError
+from calibrate.prepare.samples import Samples
+from transforms.arrays import Vector
+from transforms.errors import counted
+from transforms.kinds.model import Model
+from transforms.notes import Note, warning
+from transforms.record import Group
+
+EXTENT = "extent"  # among the samples' values: the thickness or the volume that each stands for
+WIDEST = 100  # the factor is looked for between this and its inverse
+USUAL = 1.25  # the same for a factor that needs no remark
+NODES = 40  # of the sum that takes the mean over the scatter
+
+
+def with_mean_saturation(model: Model, group: Group, samples: Samples) -> tuple[Group, list[Note]]:
+    weights = _pore_volumes(samples)
+    if not weights.sum() > 0:
+        raise FitError("the samples have no pore volume, so there is no mean Sw to preserve", code="no-pore-volume")
+    values = {name: samples.values[name][:, None] for name in model.roles}
+    predicted = np.asarray(model.predict(values, group.values))
+    measured = float(np.average(samples.values["sw"], weights=weights))
+    factor = with_scatter = _factor(predicted, weights[:, None], measured)
+    if group.scatter_within > 0:
+        # Scatter is cut off at 0 and 1, and may be lognormal, so realisations have another mean than the curve.
+        nodes, chances = np.polynomial.hermite_e.hermegauss(NODES)
+        scattered = model.to_target(model.fitted(values, group.values) + group.scatter_within * nodes, values)
+        with_scatter = _factor(np.asarray(scattered), np.outer(weights, chances), measured)
+    unscaled = _mean(predicted, weights[:, None])
+    details = {"measured": measured, "unscaled": unscaled, "factor_with_scatter": with_scatter}
+    return replace(group, factor=factor, details={**group.details, "mean_sw": details}), _notes(samples, factor)
+
+
+def _known(samples: Samples) -> list[Vector]:
+    """Of porosity and extent, those that any sample has."""
+    columns = (samples.values[name] for name in ("phi", EXTENT) if name in samples.values)
+    return [column for column in columns if np.isfinite(column).any()]
+
+
+def _pore_volumes(samples: Samples) -> Vector:
+    return np.asarray(np.nan_to_num(np.prod([np.ones(len(samples)), *_known(samples)], axis=0)))
+
+
+def _mean(sw: Vector, weights: Vector) -> float:
+    return float(np.sum(np.clip(sw, 0, 1) * weights) / weights.sum())
+
+
+def _factor(sw: Vector, weights: Vector, wanted: float) -> float:
+    from scipy.optimize import brentq
+
+    def excess(factor: float) -> float:
+        return _mean(factor * sw, weights) - wanted
+
+    if not excess(1 / WIDEST) < 0 < excess(WIDEST):
+        problem = f"no factor gives this fit the samples' mean Sw of {wanted:.3g}"
+        raise FitError(problem, code="mean-out-of-reach", sw=wanted)
+    return float(brentq(excess, 1 / WIDEST, WIDEST))
+
+
+def _notes(samples: Samples, factor: float) -> list[Note]:
+    notes = []
+    if lacking := int(np.sum(np.isnan(sum(_known(samples))))):
+        text = f"left out of the mean Sw for lack of a porosity or a thickness: {counted(lacking, 'sample')}"
+        notes.append(warning("not-in-the-mean", text, rows=lacking))
+    if not 1 / USUAL < factor < USUAL:
+        text = (
+            f"Sw is multiplied by {factor:.3g} to preserve its mean. So large a change says that the curve does not "
+            "suit this rock, and it may not hold in other wells"
+        )
+        notes.append(warning("large-mean-factor", text, factor=factor))
+    return notes
