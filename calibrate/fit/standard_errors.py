@@ -152,6 +152,6 @@ def with_interval(model: Model, name: str, estimate: Estimate, dof: float) -> Es
 def with_reach(model: Model, name: str, estimate: Estimate, half_width: float) -> Estimate:
     """A positive factor's interval is symmetric in its logarithm."""
     reach = np.array([-1, 1]) * half_width
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         ends = estimate.value * np.exp(reach / estimate.value) if model.parameter(name).log else estimate.value + reach
     return replace(estimate, low=float(ends[0]), high=float(ends[1]))

@@ -23,7 +23,7 @@ from transforms.arrays import plain
 from transforms.chain.steps import Step
 from transforms.curves import CURVES
 from transforms.errors import InputError
-from transforms.kinds import find_kinds
+from transforms.kinds import ALL_FAMILIES, find_kinds
 from transforms.kinds.model import Kind, Model
 from transforms.notes import Note, Notes, texts_of, warning
 from transforms.notes import listed as notes_listed
@@ -108,6 +108,8 @@ def _entries(
     entries, errors = [], []
     for kind in find_kinds(kinds):
         for form, model in _models(kind):
+            if ALL_FAMILIES in kinds and kind.ignores_height(form):
+                continue  # it may well win high above the contact, and is of no use near it
             # A regression's predictors go by its columns.
             predictors = None if kind.many_predictors else model.inputs
             for (choice, applied), method in product(_choices(kind, model, sources[0], listed), methods):

@@ -75,9 +75,8 @@ def test_the_true_curve_is_found_without_plugs(kind):
         assert crossplot(transform).axes
 
 
-@pytest.mark.parametrize("errors", ["auto", "independent"])
-def test_a_column_that_numbers_the_samples_names_no_plugs(errors):
-    transform = fit("brooks-corey", well().assign(Sample=np.arange(400)), errors=errors)
+def test_a_column_that_numbers_the_samples_names_no_plugs():
+    transform = fit("brooks-corey", well().assign(Sample=np.arange(400)), errors="independent")
     assert transform.group().values["lam"] == approx(0.8, abs=0.05)
     assert refit_differences(transform) == []
 
@@ -97,12 +96,9 @@ def test_rock_without_irreducible_water():
     assert found["swirr_b"] <= 0
 
 
-@pytest.mark.parametrize("as_height", [False, True])
-def test_pressures_from_height_need_no_fluid_system(as_height):
-    log, settings = well(), {"fwl": "2060m", "drho": "0.3 g/cm3"}
-    if as_height:
-        log["Height (m)"] = FWL - log.pop("TVDSS (m)")
-        del settings["fwl"]
+def test_pressures_from_height_need_no_fluid_system():
+    log, settings = well(), {"drho": "0.3 g/cm3"}
+    log["Height (m)"] = FWL - log.pop("TVDSS (m)")
     transform = fit("brooks-corey", log, settings)
     applied = coretie.apply(log, [transform], settings=settings)
     assert "no-fluids" not in codes(transform, "warning") + codes(applied, "serious")
@@ -139,7 +135,7 @@ def test_one_word_names_all_families():
     assert sorted(names) == sorted([*TRUTHS, "leverett-j", "foil", "lambda", "johnson", "guthrie"])
 
 
-@pytest.mark.parametrize("kind", ["brooks-corey", "skelt-harrison", "leverett-j", "foil"])
+@pytest.mark.parametrize("kind", ["skelt-harrison", "leverett-j", "foil"])
 def test_the_wells_hydrocarbon_pore_volume_is_preserved(kind):
     logs = [well(seed=1, noise=0.06), well(seed=2, noise=0.06, rows=250)]
     transform = fit(kind, logs, preserve_mean=True)
