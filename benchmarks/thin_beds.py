@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 import coretie
+from calibrate.fit.thin_beds import invert
 from transforms.arrays import Vector
 from transforms.equations import induction
 
@@ -47,6 +48,27 @@ def inverted(tool: str, rt: Vector, settings: dict[str, str] | None = None, **op
     return coretie.apply(log, settings=stated, want="SW_ARCHIE,RT_SAND,SW_THINBED", **options).curves.iloc[middles]
 
 
+def coverage(name: str, off: float, noise: float, count: int) -> dict[str, float]:
+    """The true boundaries lie up to `off` feet, evenly, from those that Vsh shows. Rt, and so Sw, has 90% intervals."""
+    tool, random, truth = TOOLS[name], np.random.default_rng(1), 1 / RESISTIVITY[1::2]
+    is_shale, rsh = np.searchsorted(BOUNDARIES, DEPTH) % 2 == 0, np.full(len(DEPTH), PAPER["rsh"])
+    middles = np.searchsorted(DEPTH, BOUNDARIES.reshape(-1, 2).mean(axis=1))
+    runs = []
+    for _ in range(count):
+        boundaries = BOUNDARIES + FOOT * random.uniform(-off, off, len(BOUNDARIES))
+        reading = induction.apparent_conductivity(tool, DEPTH, boundaries, 1 / RESISTIVITY)
+        beds = invert(tool, DEPTH, random.normal(1, noise, len(DEPTH)) / reading, is_shale, rsh, False)
+        runs.append((beds.conductivity[middles], beds.stderr[middles]))
+    found, stderr = np.swapaxes(runs, 0, 1)
+    has_sw = np.isfinite(found)
+    errors = np.array([sw for _, sw in SANDS]) * ((found / truth) ** (1 / PAPER["n"]) - 1)
+    return {
+        "inside": float(np.mean((np.abs(found - truth) < 1.645 * stderr)[has_sw])),
+        "without Sw": float(1 - has_sw.mean()),
+        "error of Sw": float(np.sqrt(np.nanmean(errors**2))),
+    }
+
+
 def main() -> None:
     truth = np.array([sw for _, sw in SANDS])
     print("| sand (ft) | " + " | ".join(str(feet) for feet, _ in SANDS) + " |\n" + "|---" * (len(SANDS) + 1) + "|")
@@ -64,6 +86,9 @@ def main() -> None:
     for name, values in rows.items():
         print(f"| {name} | " + " | ".join(f"{value:.3f}" for value in values) + " |")
     print("largest difference from empymod:", misfits)
+    for name in TOOLS:
+        for off in (0, 0.2, 0.5):
+            print(f"{name}, boundaries up to {off} ft off, 2% noise:", coverage(name, off, 0.02, 100))
 
 
 if __name__ == "__main__":

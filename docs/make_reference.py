@@ -19,7 +19,8 @@ ROLES_INTRO = """# Roles
 
 Every input has one name, whether it is a column (`--col ROLE=COLUMN[:UNIT]`) or a constant (`--set ROLE=VALUE[UNIT]`).
 A column with a usual name is taken unasked, whatever its letter case and punctuation; earlier names win over later
-ones, and a tie is an error. A default is always reported as an assumption."""
+ones, and a tie is an error. A default is always reported as an assumption. A usual error is a
+[rule of thumb](uncertainty.md#what-a-range-leaves-out)."""
 COMMANDS_INTRO = """# Commands
 
 Every command takes `--store PATH` (`coretie.db`), `--json`, which prints one object, and `--strict`.

@@ -4,6 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
+from transforms.arrays import Array
 from transforms.errors import unknown
 from transforms.units import DIMENSIONS
 
@@ -37,6 +40,20 @@ class Role:
     @property
     def unit(self) -> str:
         return DIMENSIONS[self.dimension].standard if self.dimension in DIMENSIONS else ""
+
+
+@dataclass(frozen=True)
+class UsualError:
+    """A rule of thumb for one standard deviation of an input's bias, which is common to all of its rows."""
+
+    size: float  # in the standard unit, or as a share of the value
+    is_relative: bool = False
+
+    def moved(self, values: Array, count: Array) -> Array:
+        return values * np.exp(self.size * count) if self.is_relative else values + self.size * count
+
+    def worded(self, unit: str) -> str:
+        return f"{self.size:.0%}" if self.is_relative else f"{self.size:g} {unit}".strip()
 
 
 _SLIGHT = (0.05, 0.05)
@@ -315,6 +332,7 @@ _SUMMARY = [
         "well_deviation", "Deviation between wells, on the scale of the scatter of the fit it is given to", "number", 0
     ),
     _option("well_offset", "Whether a well uses its own offset from a transform", "none own"),
+    _option("usual_errors", "Give every input without a stated error the usual one of its role", "true false"),
     _fraction("phi_cutoff", "Least porosity of net rock"),
     _fraction("vsh_cutoff", "Most shale in net rock"),
     Role("k_cutoff", "Least permeability of net rock", "permeability", 0, plausible=(0, 1e3)),
@@ -339,6 +357,38 @@ LOG_ROLES = {entry.name for entry in _LOGS}
 # Those that come row by row, and seldom as a constant.
 MEASURED_ROLES = LOG_ROLES | {entry.name for entry in _ROCK} - {"c", "lam", "pe", "swirr"}
 MEASURED_ROLES |= {"depth", "tvd", "tvdss", "height", "volume", "stress", "weight"}
+
+# Cut-offs are choices, and have none. That of Archie's a is in m's, of gr in its baselines', of depth in the contacts'.
+_USUAL_AMOUNTS = {
+    0.01: "phi phid phis nmr phi_matrix",
+    0.015: "rhob nphi",
+    0.02: "rho_matrix rho_clean phid_shale nphi_shale phis_shale",
+    0.03: "rho_shale drho drho_gas swirr",
+    0.05: "vsh ntg rho_fluid",
+    0.1: "m m_matrix",
+    0.2: "n n_matrix",
+    1: "dt",
+    2: "dt_matrix",
+    3: "fwl goc height temperature bottom_temperature",
+    5: "gr_clean dt_fluid",
+    10: "gr_shale",
+}
+_USUAL_SHARES = {
+    0.03: "bo",
+    0.05: "rt bg",
+    0.1: "sw rxo rmf lam",
+    0.15: "rw rsh area",
+    0.2: "sigma tension gas_tension pe",
+    0.3: "k",
+}
+USUAL_ERRORS = {name: UsualError(size) for size, names in _USUAL_AMOUNTS.items() for name in names.split()}
+USUAL_ERRORS |= {name: UsualError(size, True) for size, names in _USUAL_SHARES.items() for name in names.split()}
+
+
+def usual_error_text(name: str) -> str:
+    if name not in USUAL_ERRORS:
+        return ""
+    return USUAL_ERRORS[name].worded("" if ROLES[name].dimension == "fraction" else ROLES[name].unit)
 
 
 def role(name: str) -> Role:

@@ -1,19 +1,19 @@
 """Each sand bed's conductivity, such that the induction tool's response matches its log (deZabala and Gidman)."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from calibrate.fit.bed_solver import REACH, BedSolver, Layers
 from calibrate.prepare.log_tie import is_gap
 from transforms.arrays import Vector
-from transforms.equations.induction import Tool, apparent_conductivity, share_above, uniform_reading
+from transforms.equations.induction import Tool, apparent_conductivity, uniform_reading
 from transforms.errors import InputError
 from transforms.notes import option
 
 THICKEST = 4.0  # m; a thicker sand is cut into layers, so that its Sw can vary
 MOST_SANDS = 1500
-MARGIN = 10.0  # m above and below the rows that are wanted; the tool sees little beyond
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Beds:
     stderr: Vector
     by_shale: Vector  # its change with the shale's conductivity
     misfit: Vector  # of the modelled log, as a share of the reading
+    moves: Vector  # of each boundary between sand and shale [m]
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Inverted:
     values: dict[str, Vector]  # for each row, what the chain's rules for thin beds take
     misfit: float  # root mean square, as a share of the reading
     unresolved: int  # sands
+    moved: float  # the boundaries, as a root mean square [m]
 
 
 def invert_wells(
@@ -43,10 +45,10 @@ def invert_wells(
     is_shale, is_known = vsh >= curves["bed_cutoff"], np.isfinite(rt + vsh + rsh)
     names = ("bed_number", "bed_is_shale", "bed_intercept", "bed_slope", "bed_noise", "bed_phi_offset")
     found = {name: np.full(len(rt), np.nan) for name in names}
-    count, unresolved, misfits = 0, 0, []
+    count, unresolved, misfits, moves = 0, 0, [], []
     for well in wells:
         wanted = depth[well][is_wanted[well]]
-        top, base = np.nanmin(wanted, initial=np.inf) - MARGIN, np.nanmax(wanted, initial=-np.inf) + MARGIN
+        top, base = np.nanmin(wanted, initial=np.inf) - REACH, np.nanmax(wanted, initial=-np.inf) + REACH
         for run in runs_of(depth[well], (depth[well] >= top) & (depth[well] <= base) & is_known[well]):
             rows = well[run]
             beds = invert(tool, depth[rows], rt[rows], is_shale[rows], rsh[rows], is_corrected)
@@ -59,9 +61,13 @@ def invert_wells(
             found["bed_phi_offset"][rows] = np.take(medians, beds.number) - phi[rows]
             count += len(medians)
             unresolved += len(np.unique(beds.number[~beds.is_shale & np.isnan(beds.conductivity)]))
-            misfits.append(beds.misfit)
-    misfit = float(np.sqrt(np.mean(np.concatenate(misfits) ** 2))) if misfits else np.nan
-    return Inverted(found, misfit, unresolved)
+            misfits += beds.misfit.tolist()
+            moves += beds.moves.tolist()
+    return Inverted(found, _root_mean_square(misfits), unresolved, _root_mean_square(moves))
+
+
+def _root_mean_square(values: list[float]) -> float:
+    return float(np.sqrt(np.mean(np.square(values)))) if values else np.nan
 
 
 def median_of(values: Vector) -> float:
@@ -87,7 +93,7 @@ def layers(depth: Vector, is_shale: Vector) -> Vector:
 
 
 def invert(tool: Tool, depth: Vector, rt: Vector, is_shale: Vector, rsh: Vector, is_corrected: bool) -> Beds:
-    """One unbroken stretch. The steps follow Doll's factors; the misfit is always that of the full response."""
+    """One unbroken stretch."""
     boundaries = layers(depth, is_shale)
     number = np.searchsorted(boundaries, depth)
     first = np.unique(number, return_index=True)[1]
@@ -99,43 +105,15 @@ def invert(tool: Tool, depth: Vector, rt: Vector, is_shale: Vector, rsh: Vector,
             code="too-large",
         )
     reading = uniform_reading(tool, 1 / rt) if is_corrected else 1 / rt
-    edges = np.concatenate([[-1e9], boundaries, [1e9]])
-    kept = np.interp(reading, *_share_kept(tool))[:, None]
-    design = kept * (
-        share_above(tool, edges[sands + 1] - depth[:, None]) - share_above(tool, edges[sands] - depth[:, None])
-    )
-    scale = np.maximum(reading, 0.01)[:, None]  # below about 10 mS/m an induction log's error is no longer relative
-    solve = np.linalg.pinv((design / scale).T @ (design / scale), hermitian=True) @ (design / scale).T
-
-    def settle(start: Vector) -> tuple[Vector, Vector]:
-        found = start.copy()
-        for _ in range(40):
-            misfit = (reading - apparent_conductivity(tool, depth, boundaries, np.maximum(found, 0))) / scale[:, 0]
-            misfit -= (design / scale) @ np.minimum(found[sands], 0)  # a sand below zero goes on in a straight line
-            found[sands] += (step := solve @ misfit)
-            if np.all(np.abs(step) < 1e-6):
-                return found, misfit
-        return found * np.nan, misfit
-
-    best, misfit = settle(conductivity)
-    shift = 0.02 * np.mean(1 / rsh)
-    by_shale = (settle(best + shift * is_shale[first])[0] - best) / shift
-    stderr = np.full(len(best), np.nan)
-    stderr[sands] = np.linalg.norm(solve, axis=1) * _noise(misfit, len(sands))
-    resolved = np.where(best > stderr, 1, np.nan)[number]
-    return Beds(number, is_shale, best[number] * resolved, stderr[number], by_shale[number], misfit)
-
-
-def _share_kept(tool: Tool) -> tuple[Vector, Vector]:
-    """For readings in uniform rock, how much of a change in conductivity skin effect lets through."""
-    conductivity = np.geomspace(1e-4, 5, 60)
-    reading = uniform_reading(tool, conductivity)
-    return np.maximum.accumulate(reading), np.maximum(np.gradient(reading, conductivity), 0.3)
-
-
-def _noise(misfit: Vector, fitted: int) -> float:
-    """The misfit's size as independent noise; larger where neighbours agree, as when the layers are wrong."""
-    if len(misfit) <= fitted + 2 or not np.any(misfit):
-        return np.nan
-    memory = float(np.clip(misfit[1:] @ misfit[:-1] / (misfit @ misfit), 0, 0.9))
-    return float(np.sqrt(misfit @ misfit / (len(misfit) - fitted) * (1 + memory) / (1 - memory)))
+    if not len(sands):
+        none = np.full(len(depth), np.nan)
+        misfit = (reading - apparent_conductivity(tool, depth, boundaries, conductivity)) / np.maximum(reading, 0.01)
+        return Beds(number, is_shale, none, none, none, misfit, np.zeros(0))
+    solver = BedSolver(tool, depth, reading, boundaries, is_shale[first])
+    found = solver.solved(Layers(boundaries, conductivity))
+    best, shift = found.layers.conductivity, 0.02 * np.mean(1 / rsh)
+    other = solver.solved(replace(found.layers, conductivity=best + shift * is_shale[first]), found.stiffness)
+    by_shale = (other.layers.conductivity - best) / shift
+    resolved = np.where(best > found.stderr, best, np.nan)
+    moves = (found.layers.boundaries - boundaries)[solver.movable]
+    return Beds(number, is_shale, resolved[number], found.stderr[number], by_shale[number], found.misfit, moves)

@@ -6,6 +6,8 @@ from typing import Any
 
 from transforms import units
 from transforms.arrays import plain
+from transforms.roles import usual_error_text
+from transforms.volumetrics.exact_inputs import swing
 from transforms.volumetrics.totals import BEST, ZoneResult, named_estimates, with_field_totals
 from transforms.volumetrics.zone_sums import STATISTICS
 
@@ -55,6 +57,21 @@ def summary_rows(zones: Sequence[ZoneResult], shown: ShownUnits) -> list[dict[st
             rows.append(row | {"covers": None if zone.covers is None else "; ".join(zone.covers)})
     result: list[dict[str, Any]] = plain(rows)
     return result
+
+
+def exact_input_rows(zones: Sequence[ZoneResult], shown: ShownUnits) -> list[dict[str, Any]]:
+    """`lowered` and `raised` are the volumes with the input off by its usual error; `share` is their mean change."""
+    rows = []
+    for zone in with_field_totals(zones):
+        for change in zone.exact:
+            name, quantity = change["input"], change["quantity"]
+            unit, size = shown.unit(quantity, zone.is_cells)
+            best = float(zone.estimates[BEST][quantity][0])
+            row = {"well": zone.well, "zone": zone.zone, "curve": zone.curve, "input": name}
+            row |= {"usual_error": usual_error_text(name), "quantity": quantity, "unit": unit}
+            volumes = {key: (best + change.get(key, 0)) / size for key in ("best", "lowered", "raised")}
+            rows.append({**row, **volumes, "share": swing(change) / best})
+    return rows
 
 
 def tornado_rows(zones: Sequence[ZoneResult], shown: ShownUnits) -> list[dict[str, Any]]:

@@ -7,8 +7,11 @@ import numpy as np
 from coretie.samples.plan import Plan
 from transforms import units
 from transforms.arrays import Vector
+from transforms.chain.steps import Step
+from transforms.chain.usual_errors import with_a_usual_error
 from transforms.errors import listing
-from transforms.notes import Count, Note, assumption, setting, warning
+from transforms.notes import Count, Note, assumption, option, setting, warning
+from transforms.roles import usual_error_text
 from transforms.volumetrics.totals import BEST, ZoneResult
 
 NOTICEABLE = 0.05  # of a zone
@@ -31,11 +34,23 @@ def gaps(well: str, metres: float, unit: str) -> Note:
     return warning("log-has-gaps", text, well=well, thickness=metres)
 
 
+def usual_errors(steps: Sequence[Step]) -> Iterator[Note]:
+    if names := with_a_usual_error(steps):
+        errors = {name: usual_error_text(name) for name in names}
+        text = "these errors are rules of thumb, not this field's own: "
+        yield warning(
+            "usual-errors", text, ", ".join(f"{name} ±{size}" for name, size in errors.items()), errors=errors
+        )
+
+
 def zero_permeability(lines: Vector) -> Note:
     rest = f" of net rock (first on line {lines.min()}), left out of the geometric and harmonic means"
     return warning("k-is-zero", "K is 0 in ", Count(len(lines), "row"), rest, line=int(lines.min()), rows=len(lines))
 
 
+NO_REALIZATIONS = warning(
+    "usual-errors-unused", "usual_errors changes only the ranges; for these give ", option("realizations", "1000")
+)
 OVERLAP = assumption(
     "zones-overlap", "zones overlap: each is summed over its own interval, and a total counts rock once"
 )

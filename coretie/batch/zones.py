@@ -14,6 +14,7 @@ from transforms.arrays import Vector
 from transforms.chain.evaluation import Evaluation, Segment
 from transforms.chain.needs import Missing
 from transforms.chain.steps import Step
+from transforms.chain.usual_errors import with_a_usual_error
 from transforms.errors import InputError
 from transforms.notes import ERROR, Piece, serious, warning
 from transforms.volumetrics.propagation import Summing, known_rows, net_rows, plan_summing, summed
@@ -200,6 +201,9 @@ class _Summary:
             self.notes.add(warning("only-depths", curves.nothing_computed("no curve but TVDSS")))
         if curves.options.realizations:
             note_what_the_bands_hold(curves, self.steps)
+            self.notes.add(*summary_notes.usual_errors(self.steps))
+        elif with_a_usual_error(self.steps) and not curves.options.cases:
+            self.notes.add(summary_notes.NO_REALIZATIONS)
         if self.extents and not self.dataset.table.is_partial:
             self._note_cover(self.extents, results)
 

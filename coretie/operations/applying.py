@@ -13,7 +13,7 @@ from coretie.batch.options import ApplyOptions
 from coretie.batch.outputs import output_paths, paths_in, with_records
 from coretie.batch.receipts import code_digest, receipt_path
 from coretie.batch.result import FileResult, notes_of, wells_told_apart
-from coretie.batch.summaries import ShownUnits, summary_rows, tornado_rows
+from coretie.batch.summaries import ShownUnits, exact_input_rows, summary_rows, tornado_rows
 from coretie.batch.tables import write_tables
 from coretie.batch.tasks import Failure, Outcome, Task
 from coretie.batch.workers import on_this_machine
@@ -59,6 +59,11 @@ class Applied:
         return self._frame("tornado")
 
     @property
+    def exact_inputs(self) -> Any:
+        """What the ranges leave out: how far a usual error in each input that has none would move the volume."""
+        return self._frame("exact_inputs")
+
+    @property
     def checks(self) -> Any:
         return self._frame("checks")
 
@@ -95,6 +100,7 @@ class Applied:
         return {
             "summary": summary_rows(zones, shown),
             "tornado": tornado_rows(zones, shown),
+            "exact_inputs": exact_input_rows(zones, shown),
             "checks": [row for result in self.files for row in result.checks],
             "tests": [row for result in self.files for row in result.tests],
         }

@@ -8,7 +8,7 @@ from transforms.arrays import plain
 from transforms.kinds import KINDS
 from transforms.kinds.model import Kind
 from transforms.mnemonics import MNEMONICS
-from transforms.roles import ROLES, role
+from transforms.roles import ROLES, role, usual_error_text
 
 
 def described(kind: Kind) -> dict[str, Any]:
@@ -83,8 +83,9 @@ def role_blocks() -> Iterator[Block]:
             entry.unit,
             entry.label + (f": {', '.join(entry.choices)}" if entry.choices else ""),
             _default(entry.default),
+            usual_error_text(entry.name),
             ", ".join(f"{entry.usual} {MNEMONICS.get(entry.name, '')}".replace("|", "").split()),
         )
         for entry in ROLES.values()
     ]
-    yield Grid(("Role", "Unit", "Meaning", "Default", "Usual column names"), rows)
+    yield Grid(("Role", "Unit", "Meaning", "Default", "Usual error", "Usual column names"), rows)

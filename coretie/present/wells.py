@@ -22,6 +22,7 @@ from coretie.present.blocks import (
     facts,
     without_empty_columns,
 )
+from coretie.present.exact_inputs import exact_input_blocks
 from transforms.errors import listing
 from transforms.volumetrics.totals import BEST, TOTAL
 
@@ -58,9 +59,9 @@ def file_blocks(result: FileResult, applied: Applied) -> Iterator[Block]:
         yield Picture(partial(plots.log_plot, tracks), f"{tracks.well}. {_LOG_CAPTION}")
     own = {
         name: [row for well in result.wells for row in applied.rows_by_well.get((name, well), ())]
-        for name in ("summary", "tornado")
+        for name in ("summary", "tornado", "exact_inputs")
     }
-    yield from summary_blocks(own["summary"])
+    yield from summary_blocks(own["summary"], own["exact_inputs"])
     yield from _tornado_blocks(own["tornado"])
     yield _checks(result.checks)
     yield _tests(result.tests)
@@ -76,9 +77,11 @@ def field_blocks(applied: Applied) -> Iterator[Block]:
     rows = [row for row in applied.tables["summary"] if any(row.get(key) is not None for key in _VOLUMES)]
     whole = {(row["well"], row["curve"]): row["zone"] for row in rows}
     yield from _spreads([row for row in rows if whole[row["well"], row["curve"]] == row["zone"]], with_well=True)
+    exact = [row for row in applied.tables["exact_inputs"] if whole.get((row["well"], row["curve"])) == row["zone"]]
+    yield from exact_input_blocks(exact, with_well=True)
 
 
-def summary_blocks(rows: Rows) -> Iterator[Block]:
+def summary_blocks(rows: Rows, exact: Rows) -> Iterator[Block]:
     if not rows:
         return
     best = [row for row in rows if row["estimate"] == BEST]
@@ -91,6 +94,8 @@ def summary_blocks(rows: Rows) -> Iterator[Block]:
     yield _summary(best, caption, many_wells)
     if len(best) < len(rows):
         yield from _spreads(rows, many_wells)
+    yield from exact_input_blocks(exact, many_wells)
+    if len(best) < len(rows):
         yield _summary(
             [row for row in rows if row["estimate"] != BEST],
             "Every statistic of P90, P50, P10 and the cases",

@@ -13,6 +13,7 @@ from transforms.errors import counted
 from transforms.notes import Note, serious, warning
 
 POOR_FIT = 0.1
+NOTICEABLE_MOVE = 0.03  # m
 
 
 class Logs(Protocol):
@@ -38,6 +39,12 @@ def _notes(inverted: Inverted) -> Iterator[Note]:
         yield serious("thin-beds-misfit", text, advice, misfit=inverted.misfit)
     elif np.isfinite(inverted.misfit):
         yield warning("thin-beds-misfit", text, misfit=inverted.misfit)
+    if inverted.moved > NOTICEABLE_MOVE:
+        text = (
+            f"thin beds: to match the log, the boundaries from Vsh were moved by about {inverted.moved:.2f} m; "
+            "the curves and the sums keep Vsh's"
+        )
+        yield warning("thin-beds-moved", text, distance=inverted.moved)
     if inverted.unresolved:
         sands = counted(inverted.unresolved, "sand")
         text = f"thin beds: no Sw in {sands} whose conductivity is smaller than its error"

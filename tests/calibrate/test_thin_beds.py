@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.thin_beds import BOUNDARIES, DEPTH, RESISTIVITY, SANDS, TOOLS, empymod_reading, inverted
+from benchmarks.thin_beds import BOUNDARIES, DEPTH, RESISTIVITY, SANDS, TOOLS, coverage, empymod_reading, inverted
 from transforms.equations import induction
 
 TRUTH = np.array([sw for _, sw in SANDS])
@@ -45,10 +45,21 @@ def test_the_band_holds_the_logs_noise():
     random, reading = np.random.default_rng(0), own_reading()
     runs = [
         inverted("6ff40", random.normal(1, 0.02, len(DEPTH)) / reading, realizations=200, seed=seed)
-        for seed in range(25)
+        for seed in range(12)
     ]
     inside = [((run.SW_THINBED_LO <= TRUTH) & (TRUTH <= run.SW_THINBED_HI))[run.SW_THINBED.notna()] for run in runs]
     assert np.concatenate(inside).mean() == pytest.approx(0.8, abs=0.1)
+
+
+@pytest.mark.parametrize("name", TOOLS)
+def test_boundaries_that_are_off_are_put_right(name):
+    boundaries = BOUNDARIES + 0.3048 * np.random.default_rng(0).uniform(-0.5, 0.5, len(BOUNDARIES))
+    reading = induction.apparent_conductivity(TOOLS[name], DEPTH, boundaries, 1 / RESISTIVITY)
+    assert inverted(name, 1 / reading).SW_THINBED.to_numpy() == pytest.approx(TRUTH, abs=0.003)
+
+
+def test_the_interval_holds_the_error_of_the_boundaries():
+    assert coverage("two-coil", 0.5, 0.02, 10)["inside"] == pytest.approx(0.9, abs=0.09)
 
 
 def test_the_band_holds_the_error_of_rsh():

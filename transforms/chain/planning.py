@@ -17,6 +17,7 @@ from transforms.chain.rules import ADJUSTMENTS, OVERRULING, RULES, checking_orde
 from transforms.chain.rules.rule import Rule, same
 from transforms.chain.steps import Given, Inputs, Step
 from transforms.chain.transform_steps import transform_step
+from transforms.chain.usual_errors import WithUsualErrors
 from transforms.curves import CURVES
 from transforms.errors import InputError, listing
 from transforms.kinds import KINDS
@@ -31,6 +32,7 @@ class Chain:
         self.suppliers = _suppliers(transforms, choose or {})
         self._steps: dict[str, Step] = {}
         self._planning: list[str] = []
+        self._usual = WithUsualErrors()
 
     @property
     def curves(self) -> list[str]:
@@ -53,6 +55,8 @@ class Chain:
                 self._steps[name] = self._plan_role(name) if _is_role(name) else self._plan_computed(name)
             finally:
                 self._planning.pop()
+        if not self._planning and self.is_given("usual_errors"):
+            return self._usual.of(self._steps[name])
         return self._steps[name]
 
     def optional(self, name: str) -> Step | None:

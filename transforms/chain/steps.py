@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from transforms.arrays import Array, Vector
 from transforms.notes import Note
 from transforms.record import Transform
+from transforms.roles import UsualError
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Step:
     # Where wells use their own offset: the mean residual of each row's well, and its error, as 2 × groups × rows.
     well_means: Callable[[], Vector | None] | None = None
     error: float = math.nan  # stated standard error, common to all rows
+    usual: UsualError | None = None  # where the error is not stated, but the usual one of its role
     curve: str = ""  # the computed curve that plays this role
     notes: tuple[Note, ...] = ()
 

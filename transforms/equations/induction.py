@@ -141,6 +141,20 @@ def uniform_reading(tool: Tool, conductivity: Vector) -> Vector:
     return reading
 
 
+def skin_depth(tool: Tool, conductivity: Vector) -> Vector:
+    """The distance over which the tool's field falls by a factor of e [m].
+
+    Parameters
+    ----------
+    conductivity : of the rock [S/m]
+
+    References
+    ----------
+    The trade's usual form.
+    """
+    return np.asarray(1 / np.sqrt(np.pi * tool.frequency * MU * conductivity))
+
+
 def share_above(tool: Tool, distance: Vector) -> Vector:
     """The share of the signal that comes from all rock above a level, without skin effect [fraction].
 

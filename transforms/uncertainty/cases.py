@@ -50,5 +50,6 @@ class Shifted(Scenario):
                 values = rescale(values)
         for shift in self.shifts:
             if not shift.transform and shift.parameter == step.name and step.error > 0:
-                values = np.clip(values + shift.count * step.error, role(step.name).low, role(step.name).high)
+                moved = step.usual.moved(values, shift.count) if step.usual else values + shift.count * step.error
+                values = np.clip(moved, role(step.name).low, role(step.name).high)
         return values

@@ -143,6 +143,8 @@ class Draws(Scenario):
             return values
         normal = self._stream("setting", step.name).standard_normal(self.size)
         limits = role(step.name)
+        if step.usual and step.usual.is_relative:
+            return np.clip(step.usual.moved(values, normal), limits.low, limits.high)
         if 0 < limits.low < 1e-6:
             # What must be above zero is drawn lognormally, with the stated value as its median.
             return values * np.exp(np.sqrt(np.log1p((step.error / values) ** 2)) * normal)

@@ -1,6 +1,6 @@
 """Carries errors through the chain of one zone to its statistics, and finds what each source of error adds."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,10 +10,12 @@ from transforms.arrays import Vector
 from transforms.chain.evaluation import BEST, CHECKPOINT, Evaluation, Scenario, Segment, blocks
 from transforms.chain.planning import Chain
 from transforms.chain.steps import Step
+from transforms.chain.usual_errors import WithUsualErrors, with_a_usual_error
 from transforms.curves import SW_CURVES
 from transforms.errors import InputError
 from transforms.uncertainty.draws import Draws, ErrorSource, SampleDraws, error_sources
 from transforms.volumetrics import totals
+from transforms.volumetrics.exact_inputs import EachMoved, ExactInput
 from transforms.volumetrics.tally import NO_SW, PieceSums
 from transforms.volumetrics.zone_sums import NET_WHEN, ROLES_SUMMED, STATISTICS, ZoneSums, judged
 
@@ -63,7 +65,7 @@ def plan_summing(segment: Segment, curves: Mapping[str, Step], extent: Vector, c
     steps = {}
     for name, step in saturations.items():
         steps[name] = common | {"sw": step}
-        if chosen and step in chosen.walk():
+        if chosen and any(own.name == step.name for own in chosen.walk()):
             steps[name]["sw"] = chosen  # the role's own step carries a stated error of sw
             if "SO_MOVABLE" in curves:
                 steps[name]["so_movable"] = curves["SO_MOVABLE"]
@@ -104,6 +106,8 @@ def summed(
         add(name, scenario, summing.steps)
     if not sampling:
         return found
+    for curve, name, sums in _exact_inputs_moved(segment, summing):
+        found[curve].sums[ExactInput(name)] = sums
     uncertain = {curve: steps for curve, steps in summing.steps.items() if error_sources(list(steps.values()))}
     add(totals.DRAWN, sampling.draws(segment), uncertain)
     for curve, steps in uncertain.items():
@@ -113,6 +117,22 @@ def summed(
             for source in error_sources(list(needed.values())):
                 add(source, sampling.draws(segment, source), {curve: needed})
     return found
+
+
+def _exact_inputs_moved(segment: Segment, summing: Summing) -> Iterator[tuple[str, str, ZoneSums]]:
+    """By Sw curve and input, all in one pass without random numbers."""
+    if segment.chain.is_given("usual_errors"):
+        return
+    usual, moved = WithUsualErrors(), {}
+    for curve, steps in summing.steps.items():
+        if "sw" in steps:
+            needed = behind("oil", steps) | behind("gas", steps)
+            moved[curve] = {name: usual.of(step) for name, step in needed.items()}
+    if not (names := with_a_usual_error(step for steps in moved.values() for step in steps.values())):
+        return
+    for curve, sums in _propagated(segment, replace(summing, steps=moved), EachMoved(names)).items():
+        for name in with_a_usual_error(moved[curve].values()):
+            yield curve, name, sums.columns(2 * names.index(name), 2)
 
 
 def _propagated(segment: Segment, summing: Summing, scenario: Scenario) -> dict[str, ZoneSums]:

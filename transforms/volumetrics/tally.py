@@ -9,6 +9,7 @@ import numpy as np
 from transforms.arrays import Vector
 from transforms.uncertainty.draws import ErrorSource
 from transforms.uncertainty.percentiles import percentiles
+from transforms.volumetrics.exact_inputs import ExactInput, ranked
 from transforms.volumetrics.totals import BEST, DRAWN, TOTAL, ZoneResult
 from transforms.volumetrics.zone_sums import ZoneSums
 
@@ -17,7 +18,7 @@ NO_SW = ""  # in place of an Sw curve's name
 
 @dataclass
 class PieceSums:
-    """One piece by one Sw curve. The keys of `sums` are BEST, DRAWN, the cases' names and the sources of error."""
+    """One piece by one Sw curve. The keys of `sums` are BEST, DRAWN, cases, sources of error and exact inputs."""
 
     sums: dict[Hashable, ZoneSums] = field(default_factory=dict)
     uncertain: set[str] = field(default_factory=set)  # the statistics that rest on a known error
@@ -46,7 +47,7 @@ class Tally:
     def statistics(self, key: Hashable, others: ZoneSums | None = None) -> dict[str, Vector]:
         """A piece that a case or an error does not touch stays at its best estimate. `others` is further rock."""
         own = self.merged.get(key)
-        whole = ZoneSums(own.size if own else 1, self.with_median)
+        whole = ZoneSums(own.size if own else 1, self.with_median and isinstance(key, str))
         untouched = (sums for keys, sums in self._best.items() if not own or key not in keys)
         for sums in filter(None, (own, *untouched, others)):
             whole.merge(sums)
@@ -62,7 +63,18 @@ class Tally:
             _centre_means_of_k(estimates[DRAWN], estimates[BEST])
         bars = sorted(self._bars(others), key=lambda bar: bar["p90"] - bar["p10"])
         rests_on = {what: " and ".join(names) for what, names in self.rests_on.items()}
-        return ZoneResult(well, zone, curve, estimates, is_cells, bars, rests_on)
+        exact = ranked(self._exact_inputs(estimates[BEST], others))
+        return ZoneResult(well, zone, curve, estimates, is_cells, bars, rests_on, exact=exact)
+
+    def _exact_inputs(self, best: dict[str, Vector], others: ZoneSums | None) -> Iterator[dict[str, Any]]:
+        """The change of each volume, or else of the pore thickness, when an input is off by its usual error."""
+        known = [name for name in ("oil", "gas", "hcpt") if name in best and best[name][0] > 0]
+        for key in (key for key in self.merged if isinstance(key, ExactInput)):
+            found = self.statistics(key, others)
+            for quantity in [name for name in known if name != "hcpt"] or known:
+                lowered, raised = (found[quantity] - best[quantity]).tolist()
+                if abs(lowered) + abs(raised) > 1e-9 * best[quantity][0]:
+                    yield {"input": key.name, "quantity": quantity, "lowered": lowered, "raised": raised}
 
     def _bars(self, others: ZoneSums | None) -> Iterator[dict[str, Any]]:
         """The tornado: P90 and P10 of the volume when only one source of error varies."""
@@ -121,7 +133,7 @@ class WellTally:
 
     def add_to_total(self, widest_zone: str, piece: dict[str, PieceSums]) -> None:
         for curve, own in piece.items():
-            plain = replace(own, sums={key: sums for key, sums in own.sums.items() if isinstance(key, str)})
+            plain = replace(own, sums={key: sums for key, sums in own.sums.items() if not isinstance(key, ErrorSource)})
             self._totals.setdefault(curve, Tally(with_median=False)).add(plain)
         self._pieces[widest_zone, frozenset(piece)] = None
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from transforms.arrays import Vector
 from transforms.uncertainty.percentiles import percentiles
+from transforms.volumetrics.exact_inputs import added_up
 from transforms.volumetrics.zone_sums import STATISTICS
 
 BEST, DRAWN = "best", "realizations"
@@ -27,6 +28,7 @@ class ZoneResult:
     tornado: list[dict[str, Any]] = field(default_factory=list)
     rests_on: dict[str, str] = field(default_factory=dict)  # which phi, and which co2
     covers: list[str] | None = None  # of a total: the zones or wells that have a part in it
+    exact: list[dict[str, Any]] = field(default_factory=list)  # the inputs taken as exact, the weightiest first
 
 
 def with_field_totals(zones: Sequence[ZoneResult]) -> list[ZoneResult]:
@@ -61,7 +63,8 @@ def _of_wells(wells: Sequence[ZoneResult], name: str) -> ZoneResult:
         for what in dict.fromkeys(what for well in wells for what in well.rests_on)
     }
     zones, covers = " + ".join(dict.fromkeys(well.zone for well in wells)), [well.well for well in wells]
-    return ZoneResult(name, zones, wells[0].curve, estimates, wells[0].is_cells, [], rests_on, covers)
+    exact = added_up(change for well in wells for change in well.exact if change["quantity"] in volumes)
+    return ZoneResult(name, zones, wells[0].curve, estimates, wells[0].is_cells, [], rests_on, covers, exact)
 
 
 def named_estimates(zone: ZoneResult) -> Iterator[tuple[str, Mapping[str, float]]]:

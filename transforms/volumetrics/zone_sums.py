@@ -90,6 +90,12 @@ class ZoneSums:
         if other.without_sw:
             self._lacking_sw().merge(other.without_sw)
 
+    def columns(self, first: int, count: int) -> "ZoneSums":
+        """The sums of some of its realisations."""
+        part = ZoneSums(count, with_median=False)
+        part.sums.update({name: values[first : first + count].copy() for name, values in self.sums.items()})
+        return part
+
     def as_unknown(self) -> "ZoneSums":
         """The same rock, for an Sw curve that it does not have."""
         unknown = ZoneSums(self.size)

@@ -1,0 +1,50 @@
+"""What the ranges leave out, as blocks."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from coretie.present.blocks import Block, Grid, Hint, without_empty_columns
+from transforms.notes import setting, warning
+
+Rows = Sequence[Mapping[str, Any]]
+MOST_NAMED = 5
+_CAPTION = (
+    "Not in the range: inputs taken as exact, and how far a usual error in each (one standard deviation, by rule of "
+    "thumb) would move the hydrocarbon."
+)
+_HOW = warning(
+    "exact-inputs",
+    "To put these in the range, state each one's error (VALUE+-ERROR), or give ",
+    setting("usual_errors", "true"),
+)
+
+
+def exact_input_blocks(rows: Rows, with_well: bool) -> Iterator[Block]:
+    ranges: dict[tuple[str, str, str, str], list[Mapping[str, Any]]] = {}
+    for row in rows:
+        ranges.setdefault((row["well"], row["zone"], row["curve"], row["quantity"]), []).append(row)
+    if not ranges:
+        return
+    has_both = len({row["quantity"] for row in rows}) > 1
+    cells = [
+        (well if with_well else "", zone, curve, quantity if has_both else "", _together(own), _largest(own))
+        for (well, zone, curve, quantity), own in ranges.items()
+    ]
+    header = ("Well", "Zone", "Sw from", "Of", "Together", "Largest first")
+    yield without_empty_columns(Grid(header, cells, _CAPTION))
+    errors = dict.fromkeys(f"{row['input']} {row['usual_error']}" for row in rows)
+    yield Hint(_HOW.within(f"Usual errors: {', '.join(errors)}. "))
+
+
+def _percent(share: float) -> str:
+    return f"±{share:.0%}" if share >= 0.0995 else f"±{share:.1%}"
+
+
+def _together(rows: Rows) -> str:
+    return _percent(math.hypot(*(row["share"] for row in rows)))
+
+
+def _largest(rows: Rows) -> str:
+    named = ", ".join(f"{row['input']} {_percent(row['share'])}" for row in rows[:MOST_NAMED])
+    return f"{named} and {len(rows) - MOST_NAMED} more" if len(rows) > MOST_NAMED else named
