@@ -62,7 +62,8 @@ def test_the_interval_holds_the_error_of_the_boundaries():
     assert coverage("two-coil", 0.5, 0.02, 10)["inside"] == pytest.approx(0.9, abs=0.09)
 
 
-def test_the_band_holds_the_error_of_rsh():
-    banded = inverted("6ff40", 1 / own_reading(), {"rsh": "2.5+-0.05"}, realizations=4000)
-    refitted = inverted("6ff40", 1 / own_reading(), {"rsh": str(2.5 * np.exp(1.2816 * 0.02))})
-    assert banded.SW_THINBED_HI.to_numpy() == pytest.approx(refitted.SW_THINBED.to_numpy(), abs=0.003)
+def test_the_error_of_rsh_moves_sw_as_a_new_inversion_would():
+    rt = np.random.default_rng(0).normal(1, 0.02, len(DEPTH)) / own_reading()
+    shifted = inverted("6ff40", rt, {"rsh": "2.5+-0.05"}, cases={"up": "rsh + 1 stderr"})
+    refitted = inverted("6ff40", rt, {"rsh": "2.55"})
+    assert shifted.SW_THINBED_CASE_UP.to_numpy() == pytest.approx(refitted.SW_THINBED.to_numpy(), abs=0.003)
