@@ -86,9 +86,8 @@ def main() -> None:
     for name, values in rows.items():
         print(f"| {name} | " + " | ".join(f"{value:.3f}" for value in values) + " |")
     print("largest difference from empymod:", misfits)
-    for name in TOOLS:
-        for off in (0, 0.2, 0.5):
-            print(f"{name}, boundaries up to {off} ft off, 2% noise:", coverage(name, off, 0.02, 100))
+    for name, off in (("two-coil", 0.5), ("6ff40", 0.5), ("6ff40", 0)):
+        print(f"{name}, boundaries up to {off} ft off, 2% noise:", coverage(name, off, 0.02, 100))
 
 
 if __name__ == "__main__":

@@ -42,10 +42,10 @@ def ranked(changes: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
     return sorted((change for change in changes if swing(change) > 0), key=swing, reverse=True)
 
 
-def added_up(changes: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+def added_up(wells: Iterable[list[dict[str, Any]]], quantities: Sequence[str]) -> list[dict[str, Any]]:
     """Of several wells, which share each error."""
     found: dict[tuple[str, str], dict[str, Any]] = {}
-    for change in changes:
+    for change in (change for well in wells for change in well if change["quantity"] in quantities):
         own = found.setdefault((change["input"], change["quantity"]), change | {"lowered": 0.0, "raised": 0.0})
         own["lowered"] += change["lowered"]
         own["raised"] += change["raised"]

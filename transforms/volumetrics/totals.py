@@ -58,13 +58,16 @@ def _of_wells(wells: Sequence[ZoneResult], name: str) -> ZoneResult:
         own = [well.estimates[BEST] | well.estimates.get(estimate, {}) for well in wells]
         stated = {key for well in wells for key in well.estimates.get(estimate, {})}
         estimates[estimate] = {key: sum(part[key] for part in own) for key in volumes if key in stated}
-    rests_on = {
+    zones, covers = " + ".join(dict.fromkeys(well.zone for well in wells)), [well.well for well in wells]
+    exact = added_up([well.exact for well in wells], volumes)
+    return ZoneResult(name, zones, wells[0].curve, estimates, wells[0].is_cells, [], _rests_on(wells), covers, exact)
+
+
+def _rests_on(wells: Sequence[ZoneResult]) -> dict[str, str]:
+    return {
         what: " and ".join(dict.fromkeys(well.rests_on[what] for well in wells if what in well.rests_on))
         for what in dict.fromkeys(what for well in wells for what in well.rests_on)
     }
-    zones, covers = " + ".join(dict.fromkeys(well.zone for well in wells)), [well.well for well in wells]
-    exact = added_up(change for well in wells for change in well.exact if change["quantity"] in volumes)
-    return ZoneResult(name, zones, wells[0].curve, estimates, wells[0].is_cells, [], rests_on, covers, exact)
 
 
 def named_estimates(zone: ZoneResult) -> Iterator[tuple[str, Mapping[str, float]]]:
