@@ -22,6 +22,11 @@ SLOPES = ("pe_b", "swirr_b")  # of the trends with K
 # Changes to the first guess, where no plug's own curve gives a second one.
 _OTHER_STARTS = ({"swirr_a": 0.25, "swirr_b": -0.05, "lam": 1.0}, {"swirr_a": 0.05, "lam": 0.4})
 _NO_SWIRR = {"swirr_a": 0.0, "swirr_b": 0.0}
+NEAR_ENTRY = 0.7  # Sw
+_ENTRY_NOT_SEEN = warning(
+    "entry-not-seen",
+    "no sample lies near its entry pressure, so Pe is extrapolated and the curve may be far off near the contact",
+)
 _NO_TREND = warning(
     "no-trend-from-one-plug",
     "there is no trend with K from one plug, so only its own curve is given. To apply it to all rock, use ",
@@ -54,7 +59,10 @@ class PlugCurvesFit(GroupFit):
         self.notes.add(*plug_notes(fits))
         if len(fits) == 1 and any(slope not in self.recipe.fixed for slope in SLOPES):
             return self._single_plug(fits[0])
-        return super().result()
+        group = super().result()
+        if not fits and np.max(self.model.predict(self.problem.values, group.values)) < NEAR_ENTRY:
+            self.notes.add(_ENTRY_NOT_SEEN)
+        return group
 
     def _solve(self, rows: Vector, plugs: Vector, start: Values | None) -> Solution:
         if not self.plug_fits:

@@ -81,6 +81,11 @@ def test_a_column_that_numbers_the_samples_names_no_plugs():
     assert refit_differences(transform) == []
 
 
+def test_a_well_high_above_the_contact_does_not_see_the_entry_pressure():
+    transform = fit("brooks-corey", well(), where="height > 12 and k > 30")
+    assert "entry-not-seen" in codes(transform, "warning")
+
+
 def test_two_steps_need_plugs():
     with pytest.raises(InputError) as refused:
         fit("brooks-corey", well(), method="two-step")
