@@ -17,6 +17,9 @@ from transforms.notes import Remedy, as_flag
 _TO_CHOOSE = re.compile(r"\b(COLUMN|UNIT|ROLE|FILE|FLUIDS|ZONE|REF|VALUE|NAME)\b")
 
 
+FOR_ANOTHER_COMMAND = {"store-damaged", "version-clash", "history-clash", "label-clash"}  # which their texts name
+
+
 def run(words):
     """The exit status, and the error's note if there is one."""
     with mock.patch.object(output, "refuse", wraps=output.refuse) as refuse:
@@ -43,6 +46,8 @@ def follow(words, note):
     """The command has each flag that it names. Pasted after it, in a copy of the folder, an offer ends the error."""
     flags = flags_of(words[0])
     if flags is None or words[0] in ("run", "serve"):  # whose remedies are keys of a project
+        return
+    if note.code in FOR_ANOTHER_COMMAND:
         return
     for offer in offers(note):
         named = {as_flag(remedy).split()[0] for remedy in offer}

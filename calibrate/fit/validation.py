@@ -21,10 +21,12 @@ def folds(samples: Samples, by_plug: bool) -> tuple[str, list[Fold]]:
     from sklearn.model_selection import GroupKFold, LeaveOneGroupOut
 
     rows, wells, plugs = np.arange(len(samples)), samples.labels["well"], samples.plugs
-    if all(wells) and len(distinct(wells)) > 1:
+    is_of_curves = by_plug and all(plugs) and len(distinct(plugs)) > 1
+    # Curves are few, and without one of two wells half of them would be gone.
+    if all(wells) and len(distinct(wells)) > (2 if is_of_curves else 1):
         splits = LeaveOneGroupOut().split(rows, groups=wells.astype(str))
         return "leaving one well out", [(wells[test[0]], train, test) for train, test in splits]
-    if by_plug and all(plugs) and len(distinct(plugs)) > 1:
+    if is_of_curves:
         if len(distinct(plugs)) <= MOST_PLUG_FOLDS:
             splits = LeaveOneGroupOut().split(rows, groups=plugs.astype(str))
             return "leaving one plug out", [(plugs[test[0]], train, test) for train, test in splits]

@@ -1,6 +1,6 @@
 """Computes one file's new curves, with their flags, bands and cases."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -57,6 +57,8 @@ class Curves:
         self.known: dict[str, Vector] = {}  # by Sw curve, the rows whose content the summary knows
         self.values: dict[str, Vector] = {}  # by curve, and by curve with a suffix
         self.tally: Counter[str] = like.tally if like else Counter()  # rows with a value, and rows flagged
+        # Hydrocarbon below the free water level, by well and Sw curve.
+        self.below_level: dict[tuple[str, str], float] = like.below_level if like else defaultdict(float)
         self._beyond: dict[str, dict[str, None]] = like._beyond if like else {}
         if like:
             self._follow(like)

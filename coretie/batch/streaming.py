@@ -11,6 +11,7 @@ from coretie.batch.curves import Curves
 from coretie.batch.doubts import note_doubts
 from coretie.batch.options import ApplyOptions
 from coretie.batch.result import FileResult
+from coretie.batch.summary_notes import below_free_water
 from coretie.batch.zones import Carried, run_zones
 from coretie.files.parts import Parts
 from coretie.files.table import Table
@@ -47,6 +48,7 @@ def stream(
     overview.note_unused_settings()
     model, names = overview.table()
     overview.tally.clear()
+    overview.below_level.clear()
     zones: dict[tuple[str, str, str], ZoneResult] = {}
     notes: list[Note] = []
 
@@ -75,6 +77,7 @@ def stream(
     write_parts(model, computed(), path, provenance)
     wells = list(dict.fromkeys(well for well, _ in overview.segments))
     results = [zones[key] for key in dict.fromkeys([*order, *zones]) if key in zones]
+    overview.notes.add(*below_free_water(results, overview.below_level))
     return FileResult(
         table.name,
         wells,

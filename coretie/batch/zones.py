@@ -1,6 +1,5 @@
 """Goes through a file's wells piece by piece: adds the bands, and adds each piece to its zones and to the total."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -64,7 +63,7 @@ class _Summary:
         self.has_zones = any(segment.zone for _, segment in (curves.like or curves).segments)
         self.steps: list[Step] = curves.all_steps()
         self.zero_k: list[int] = []
-        self.below_level: dict[tuple[str, str], float] = defaultdict(float)  # hydrocarbon, by well and Sw curve
+
         self.extents: Extents | None = None
         try:
             self.extents = Extents(curves.plan)
@@ -148,7 +147,7 @@ class _Summary:
         if (below := rows[Evaluation(rows).column(height) < 0]).size:
             sums = summed(replace(piece.segment, rows=below), replace(piece.summing, extent=extent), {}, None)
             for curve, own in sums.items():
-                self.below_level[well, piece.names[curve]] += float(own.sums[BEST].sums["hcpt"][0])
+                self.curves.below_level[well, piece.names[curve]] += float(own.sums[BEST].sums["hcpt"][0])
 
     def _name_of(self, curve: str, segment: Segment) -> str:
         """The file's own Sw goes by its column's name."""
@@ -214,7 +213,7 @@ class _Summary:
         if self.dataset.tops and not self.has_zones and any(map(self.dataset.intervals, self.dataset.wells)):
             text = "none of the rows lies in a zone of the tops, so all are summed; check the tops' unit and reference"
             self.notes.add(serious("tops-miss-the-log", text))
-        self.notes.add(*summary_notes.below_free_water(results, self.below_level))
+        self.notes.add(*summary_notes.below_free_water(results, curves.below_level))
         if self.zero_k:
             self.notes.add(summary_notes.zero_permeability(self.dataset.table.lines[self.zero_k]))
         self.notes.add(*extents.notes(unit), *summary_notes.unknown_rock(results, unit))

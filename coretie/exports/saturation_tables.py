@@ -15,6 +15,7 @@ from transforms.equations.capillary import buoyancy_pressure
 from transforms.errors import InputError, listing, unknown
 from transforms.notes import Remedy, option, setting
 from transforms.record import Group, Transform
+from transforms.units import parse_quantity
 
 DECIMALS = 6  # of Sw
 _LOWEST_PC = 1e-9  # bar
@@ -104,10 +105,14 @@ def _check_gives_sw(transform: Transform, keyword: str) -> None:
 
 def _highest_pc(max_pc: str | None) -> float:
     """In bar."""
-    if max_pc is not None and (highest := constants({"pc": max_pc}, ["pc"])["pc"]) > 1e-6:
+    if (
+        max_pc is not None
+        and parse_quantity(str(max_pc)).unit
+        and (highest := constants({"pc": max_pc}, ["pc"])["pc"]) > 1e-6
+    ):
         return highest
     raise InputError(
-        "give the highest Pc of the column, above 0, as in ",
+        "give the highest Pc of the column, above 0 and with its unit, as in ",
         option("max_pc", "5bar"),
         ". It sets the lowest Sw",
         code="max-pc-needed",

@@ -41,13 +41,18 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 
 def _is_part_of_name(bracketed: str) -> bool:
-    return bracketed.isdigit() or bracketed in ("a", "b") or is_manner(bracketed)
+    return bracketed.isdigit() or bracketed in ("a", "b") or _is_only_manner(bracketed)
+
+
+def _is_only_manner(words: str) -> bool:
+    """API is a unit as well as a standard."""
+    return is_manner(words) and not units.dimension_of(words)
 
 
 def _unit_and_manner(bracketed: str) -> tuple[str, str]:
     """Of 'air, mD' and 'mD at 800 psi'."""
     pieces = re.split(r"\s*(?:[,;@]| at )\s*", bracketed)
-    others = [piece for piece in pieces if not is_manner(piece)]
+    others = [piece for piece in pieces if not _is_only_manner(piece)]
     if len(others) != 1 or not units.dimension_of(others[0]):
         return bracketed, ""
     return others[0], "".join(f" {piece}" for piece in pieces if piece != others[0])

@@ -10,7 +10,7 @@ from transforms.chain.needs import FLUIDS, LABORATORY_FLUIDS, Missing, nearest
 from transforms.errors import InputError, listing
 from transforms.kinds import KINDS
 from transforms.kinds.model import Kind, Model
-from transforms.notes import Part, Remedy, option
+from transforms.notes import Part, option
 
 IF_FROM_A_LABORATORY: list[Part] = [
     "For a laboratory's curves, give ",
@@ -58,8 +58,7 @@ def _other_ways(kind: Kind, model: Model, columns: Columns, lacking: Sequence[st
         parts += [". Or use a ", option("form"), f" without {listing(lacking)}: {', '.join(forms)}"]
     for own in kind.supplies:
         if f"{own}-trend" in KINDS.keys() - {kind.name} and columns.has(own):
-            parts += [f". To fit the plugs' own {own}, use {own}-trend; with ", Remedy("fix", "b", "0")]
-            parts.append(" that gives their mean")
+            parts.append(f". To fit the plugs' own {own}, use {own}-trend, which gives their mean if b is held at 0")
     return parts
 
 

@@ -115,7 +115,7 @@ def test_a_zone_that_one_side_cannot_compute_is_not_lost_oil():
     well = WELL.assign(zone=np.where(WELL["tvdss (m)"] < 2020, "A", "B"))
     old, new = coretie.define("archie-m", {"m": 2}), coretie.define("archie-m", {"A:m": 1.9})
     compared = coretie.compare(old, new, well, settings={"rw": 0.05, "n": 2})
-    assert "rises" in compared.summary and "left out of the totals" in compared.warnings[0]
+    assert "rises" in compared.summary and "one-sided" in {note.code for note in compared.notes}
 
 
 def test_another_way_of_stating_errors_does_not_inflate_the_error_of_a_change():
