@@ -10,7 +10,7 @@ from coretie.project.schema import Calibration, Published, Ranking
 from coretie.project.validation.owners import Owners
 from coretie.samples.source import Source
 from transforms.errors import InputError
-from transforms.notes import Note, warning
+from transforms.notes import Note, serious, warning
 from transforms.record import Transform
 
 NO_OTHER_WELL = "no-other-well"
@@ -57,6 +57,9 @@ class Fold(Store):
 
     def _has_seen(self, transform: Transform) -> bool:
         labels = set(transform.sample_column("well")[transform.used()]) if "well" in transform.samples else set()
+        if transform.method != "defined" and (not labels or "" in labels):
+            text = f"the samples of the stored {transform.ref} name no well, so it is taken to have seen none"
+            self.owners.notes.add(serious("well-unnamed", text, ref=transform.ref))
         if any(self.owners.is_well(label, self.well) for label in labels):
             return True
         # An imported version may name ones that this store lacks.

@@ -21,6 +21,7 @@ from transforms.record import Transform
 from transforms.volumetrics.propagation import check_realizations
 
 REALIZATIONS = 1000  # unless the project says
+_OF_THE_CHAIN = ("transform-overruled", "no-group")  # notes that another chain is tested than the user may think
 
 
 def leave_each_out(sources: Sources, whole: Whole, progress: Callable[[str], None]) -> Validated:
@@ -63,6 +64,7 @@ class _Scoring:
                 self._score({"well": well, "curve": curve}, blind.against[curve], parts)
         if any(by_curve.values()) and blind.logs:
             self._keep_doubts(well, blind.logs.notes)
+            self.notes.add(*(note for note in blind.logs.notes if note.code in _OF_THE_CHAIN))
 
     def _not_checked(self, well: str, transform: Transform, cause: InputError | Missing | str) -> None:
         text = f"{transform.name} is not tested in {well}: "
