@@ -180,7 +180,7 @@ class Roles:
         tvdss, settings = self.given("tvdss"), self.dataset.settings
         rock: Array = -np.asarray(tvdss.load()) if tvdss and not tvdss.curve else []
         floors = [well.kb for well in self.dataset.records.values()]
-        highest = float(np.nanmax([0, *floors, *rock]))
+        highest = float(np.nanmax(np.append([0, *floors], rock)))
         turned = "sign" in self.origins.get("tvdss", {})
         usual = float(np.nanmedian(level)) if np.isfinite(level).any() else 1e4
         depth, note = contact_depth(

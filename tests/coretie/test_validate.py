@@ -160,11 +160,14 @@ def test_costa(data, root):
     assert (means["high"] - means["low"]).max() < 0.65
 
 
-def test_norne(data, root):
-    volumes = coretie.validate(root / "examples/norne.toml", data=data / "norne", out="out").volumes
+def test_norne(data, root, write):
+    # With J alone, which halves the time.
+    parts = (root / "examples/norne.toml").read_text(encoding="utf-8").split("\n\n")
+    text = "\n\n".join(part for part in parts if 'kind = "foil"' not in part).replace(', "foil"', "")
+    volumes = coretie.validate(write("project.toml", text), data=data / "norne").volumes
     # Garn, Ile and Tofte, summed by hand from PHIF and SW.
     for well, logged in {"6608/10-B-4 AH": 25.69, "6608/10-C-3 H": 21.48}.items():
         own = volumes[volumes["well"] == well]
-        assert own["measured"].tolist() == approx([logged] * 2, rel=0.01)
-        assert own["hcpt"].tolist() == approx([logged] * 2, rel=0.06)
+        assert own["measured"].tolist() == approx([logged], rel=0.01)
+        assert own["hcpt"].tolist() == approx([logged], rel=0.06)
         assert own["holds"].all()

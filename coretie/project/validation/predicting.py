@@ -90,6 +90,7 @@ class BlindWell:
         return Sampling(self.how.realizations, self.how.seed, self.name, plan.dataset.depth_if_known)
 
     def _against_logs(self, plan: Plan, transform: Transform, entry: SamplesEntry) -> Iterator[Pairs]:
+        self.against.setdefault(str(transform.curve), "sw")
         if not (pieces := self._pieces(plan, transform)):
             return
         logged = self._log_saturation(entry)

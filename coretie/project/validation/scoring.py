@@ -57,7 +57,7 @@ class _Scoring:
             except (InputError, Missing) as cause:
                 self._not_checked(well, transform, cause)
                 continue
-            if not found and not fold.lacking:
+            if not found and not fold.lacking and transform.curve in blind.against:
                 self._not_checked(well, transform, "no measurement there has a prediction")
         for curve, parts in by_curve.items():
             if parts:
@@ -77,6 +77,9 @@ class _Scoring:
             errors, volume = saturation_scores(parts)
             self.tables["volumes"] += [place | volume] if volume else []
             unit = "v/v"
+            if all((part.predicted == 1).all() for part in parts):
+                text = f"{place['well']} is predicted to hold only water, so it tests the contact and not the fits"
+                self.notes.add(warning("only-water", text, well=place["well"]))
         else:
             errors, mean = permeability_scores(parts)
             self.tables["means"].append(place | mean)
