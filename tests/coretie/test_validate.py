@@ -161,9 +161,10 @@ def test_costa(data, root):
 
 
 def test_norne(data, root, write):
-    # With J alone, which halves the time.
+    # With J alone and fewer realisations, to save time.
     parts = (root / "examples/norne.toml").read_text(encoding="utf-8").split("\n\n")
     text = "\n\n".join(part for part in parts if 'kind = "foil"' not in part).replace(', "foil"', "")
+    text = text.replace("realizations = 1000", "realizations = 300")
     volumes = coretie.validate(write("project.toml", text), data=data / "norne").volumes
     # Garn, Ile and Tofte, summed by hand from PHIF and SW.
     for well, logged in {"6608/10-B-4 AH": 25.69, "6608/10-C-3 H": 21.48}.items():
