@@ -78,11 +78,8 @@ def main() -> None:
         misfits[name] = np.abs(
             induction.apparent_conductivity(tool, DEPTH, BOUNDARIES, 1 / RESISTIVITY) / reading - 1
         ).max()
-        clean, random = inverted(name, 1 / reading), np.random.default_rng(0)
-        noisy = np.array([inverted(name, random.normal(1, 0.02, len(DEPTH)) / reading).SW_THINBED for _ in range(100)])
+        clean = inverted(name, 1 / reading)
         rows |= {f"{name}: Archie": clean.SW_ARCHIE, f"{name}: inverted": clean.SW_THINBED}
-        rows[f"{name}: error with 2% noise"] = np.sqrt(np.nanmean((noisy - truth) ** 2, axis=0))
-        misfits[f"{name}, share unresolved with noise"] = np.isnan(noisy).mean()
     for name, values in rows.items():
         print(f"| {name} | " + " | ".join(f"{value:.3f}" for value in values) + " |")
     print("largest difference from empymod:", misfits)
