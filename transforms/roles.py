@@ -202,6 +202,7 @@ _LOGS = [
         plausible=(0, 260),
     ),
     Role("pressure", "Formation pressure", "pressure", 0, 5000, "pressure | formationpressure fpress pres"),
+    Role("fluid_type", "Fluid in which a formation pressure was measured: gas, oil or water", "text"),
     Role("dt", "Compressional slowness", "slowness", 30, 300, "dt | dtc dtco ac", plausible=(35, 220)),
     Role("rt", "True resistivity", "resistivity", TINY, 1e7, "rt | rd rdep ild lld resd at90 deepresistivity"),
 ]

@@ -12,7 +12,7 @@ from transforms.kinds.model import Model
 from transforms.record import Group
 
 
-def _with_error(quantity: Callable[[Values], Array], group: Group) -> tuple[float, float]:
+def with_error(quantity: Callable[[Values], Array], group: Group) -> tuple[float, float]:
     values = group.values
     slopes = np.array([np.imag(quantity({**values, name: value + 1e-40j})) * 1e40 for name, value in values.items()])
     variance = np.nan if group.covariance is None else slopes @ np.array(group.covariance) @ slopes
@@ -21,7 +21,7 @@ def _with_error(quantity: Callable[[Values], Array], group: Group) -> tuple[floa
 
 def with_derived(model: Model, groups: Mapping[str, Group]) -> dict[str, Group]:
     found = {
-        name: {label: _with_error(quantity, group) for label, quantity in model.derived.items()}
+        name: {label: with_error(quantity, group) for label, quantity in model.derived.items()}
         for name, group in groups.items()
     }
     if _is_one_fluids_leg(model):
@@ -51,5 +51,5 @@ def _crossing(one: Group, other: Group) -> tuple[float, float]:
 
     if one.values["b"] == other.values["b"]:
         return np.nan, np.nan
-    value, by_one = _with_error(lambda own: level(own, other.values), one)
-    return value, float(np.hypot(by_one, _with_error(lambda own: level(own, one.values), other)[1]))
+    value, by_one = with_error(lambda own: level(own, other.values), one)
+    return value, float(np.hypot(by_one, with_error(lambda own: level(own, one.values), other)[1]))

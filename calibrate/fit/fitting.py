@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from calibrate.fit.derived import with_derived
+from calibrate.fit.doubts import against_physics
 from calibrate.fit.estimators import ESTIMATORS, SYNONYMS
 from calibrate.fit.group_fit import GroupFit
 from calibrate.fit.recipe import Recipe
@@ -19,7 +20,7 @@ from transforms.arrays import distinct, plain, texts
 from transforms.errors import InputError, counted, listing, unknown
 from transforms.history import ABOVE_RANGE, BELOW_DETECTION, reason
 from transforms.kinds.model import Kind, Model
-from transforms.notes import Note, Part, Piece, column, option, serious, warning
+from transforms.notes import SERIOUS, Note, Part, Piece, column, option, serious, warning
 from transforms.record import ALL, Group, Transform
 from transforms.roles import role
 
@@ -161,12 +162,12 @@ def _dependence(kind: Kind, samples: Samples, options: FitOptions) -> str:
     return "plug" if samples.has_repeated_plugs else "independent"
 
 
-def screen(samples: Samples, recipe: Recipe, by: str | None) -> None:
+def screen(samples: Samples, recipe: Recipe, by: str | None, keeps_limits: bool = False) -> None:
     """Gives every row that cannot be fitted its reason."""
     model = recipe.model
     for name in (*model.roles, *ESTIMATORS[recipe.method].needs):
         samples.leave_out(~np.isfinite(samples.values[name]), reason("missing", role=name))
-    if recipe.method != "censored":
+    if recipe.method != "censored" and not keeps_limits:
         samples.leave_out(samples.above, reason(ABOVE_RANGE, role=model.target))
         samples.leave_out(samples.censored, reason(BELOW_DETECTION, role=model.target))
     for name in model.positive:
@@ -206,9 +207,10 @@ def fit_samples(kind: Kind, form: str, samples: Samples, options: FitOptions, fi
     groups, notes = _fit_groups(fitter, recipe, samples, options.by)
     notes += _sample_notes(recipe, samples)
     for name, group in groups.items():
-        if doubt := doubt_about(recipe.model, group, options.units):
-            notes.append(doubt if name == ALL else doubt.within(f"{name}: ", group=name))
-        notes += _not_physical(kind, name, group)
+        doubts = [doubt_about(recipe.model, group, options.units), *against_physics(recipe.model, group)]
+        notes += [own if name == ALL else own.within(f"{name}: ", group=name) for own in doubts if own]
+        said = {own.facts.get("parameter") for own in doubts if own and own.level == SERIOUS}
+        notes += [own for own in _not_physical(kind, name, group) if own.facts["parameter"] not in said]
     correlated = [group for group in groups.values() if "depth_correlation" in group.details]
     scatter = max(correlated, key=lambda group: group.n).details["depth_correlation"] if correlated else {}
     return replace(

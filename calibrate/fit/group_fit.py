@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from calibrate.fit import validation
+from calibrate.fit.doubts import against_a_constant, against_held_out
 from calibrate.fit.estimators import ESTIMATORS
+from calibrate.fit.fluid_legs import about_fluids
 from calibrate.fit.influence import influence_note, influential
 from calibrate.fit.mean_saturation import with_mean_saturation
 from calibrate.fit.recipe import Recipe
-from calibrate.fit.scores import target_error
-from calibrate.fit.solver import Problem, Solution
+from calibrate.fit.scores import beyond_limits, target_error
+from calibrate.fit.second_minimum import second_minimum
+from calibrate.fit.solver import Problem, Solution, confined_covariance
 from calibrate.fit.standard_errors import StandardErrors, with_interval
 from calibrate.fit.widening import Widening
 from calibrate.prepare.samples import Samples
@@ -55,11 +58,13 @@ class GroupFit:
         is_alone = self.recipe.kind.is_local and len(distinct(self.samples.labels["well"])) < 2
         if self.recipe.validate and not is_alone and self.recipe.dependence != "curve":
             self.details["validation"] = self.held_out(solution.params)
+        self._hold_against_doubts(solution, group)
         group = replace(group, details=plain(self.details))
         return self._with_mean_preserved(group) if self.recipe.preserve_mean else group
 
     def solution(self) -> Solution:
-        return self._solve(np.arange(len(self.samples)), self.plugs, self._start())
+        rows = self._fittable(np.arange(len(self.samples)))
+        return self._solve(rows, self.plugs[rows], self._start())
 
     def held_out(
         self, start: Values | None = None, scored_on: Values | None = None, in_target: bool = False
@@ -67,23 +72,49 @@ class GroupFit:
         """`scored_on` replaces the held-out rows' inputs, as when a fit to core porosity will be fed log porosity.
 
         Errors are on the scale of the fit, or with `in_target` on one that every model of this target shares.
+        Samples beyond a limit count only with `in_target`, and are fitted only by the method that is made for them.
         """
         scoring = replace(self.problem, values={**self.problem.values, **(scored_on or {})})
 
         def errors_of(train: Vector, test: Vector) -> tuple[Vector, Vector]:
+            train = self._fittable(train)
             solution = self._solve(train, self.plugs[train], start)
             fitted = self._group(solution, solution.covariance, len(train) - len(self.problem.free))
             held = scoring.take(test)
             band = bands(self.model, fitted, held.values, 0.8)
-            error = np.where(held.values["censored"], np.nan, band.centre - held.response)
+            limits = held.values["censored"], held.values["above"]
+            error = beyond_limits(band.centre - held.response, *limits)
+            if not in_target:
+                error = np.where(held.values["censored"], np.nan, error)
             inside = np.where(np.isnan(error + band.prediction), np.nan, np.abs(error) <= band.prediction)
             if in_target:
                 predicted = self.model.to_target(band.centre, held.values)
-                measured = np.where(held.values["censored"], np.nan, held.values[self.model.target])
-                error = target_error(self.model.target, predicted, measured)
+                error = target_error(self.model.target, predicted, held.values[self.model.target])
+                error = beyond_limits(error, *limits)
             return error, inside
 
-        return validation.cross_validate(*validation.folds(self.samples, self.recipe.kind.by_plug), errors_of)
+        scheme, splits = validation.folds(self.samples, self.recipe.kind.by_plug)
+        found = validation.cross_validate(scheme, splits, errors_of)
+        if found is None:
+            return None
+        scored = {fold["fold"] for fold in found["folds"] if "failure" not in fold}
+        splits = [split for split in splits if split[0] in scored]
+        return found | {"constant_rmse": validation.constant_error(scoring, splits, in_target)}
+
+    def _fittable(self, rows: Vector) -> Vector:
+        return rows if self.recipe.method == "censored" else rows[~self.samples.censored[rows]]
+
+    def _hold_against_doubts(self, solution: Solution, group: Group) -> None:
+        recipe, problem, held_out = self.recipe, self.problem, self.details.get("validation")
+        self.notes.add(against_a_constant(recipe, problem, solution, held_out, self.samples.from_logs))
+        if recipe.kind.has_fluid_legs:
+            details, notes = about_fluids(problem, solution)
+            self.details |= details
+            self.notes.add(*notes)
+        else:  # a block of pressures may hold a whole leg, which no other tells of
+            self.notes.add(against_held_out(problem, solution, held_out))
+        if recipe.validate and recipe.method in ("ols", "nls", "joint") and recipe.dependence != "curve":
+            self.notes.add(second_minimum(problem, solution, group, recipe.kind.depths))
 
     def _solve(self, rows: Vector, plugs: Vector, start: Values | None) -> Solution:
         """`plugs` tells the rows' plugs apart; one that a bootstrap draws twice counts as two."""
@@ -98,7 +129,10 @@ class GroupFit:
 
     def _group(self, solution: Solution, covariance: Vector | None, dof: float) -> Group:
         names, full = self.model.names, None
+        limits = self.model.confined(self.problem.values) if self.model.confined else {}
+        limits = {name: ends for name, ends in limits.items() if name in self.problem.free}
         if covariance is not None:
+            covariance = confined_covariance(covariance, self.problem.free, solution.params, limits)
             inside = np.array([name not in solution.at_bound for name in self.problem.free])
             full = np.zeros((len(names), len(names)))
             index = [names.index(name) for name in self.problem.free]
@@ -108,6 +142,9 @@ class GroupFit:
             status = solution.status(name, self.recipe.fixed)
             stderr = float(np.sqrt(full[i, i])) if full is not None and status == "fitted" else np.nan
             params[name] = with_interval(self.model, name, Estimate(value, stderr, status=status), dof)
+            if name in limits:
+                low, high = np.clip([params[name].low, params[name].high], *limits[name]).tolist()
+                params[name] = replace(params[name], low=low, high=high)
         return Group(params, None if full is None else full.tolist(), len(solution.residuals), dof, rmse=solution.rmse)
 
     def _described(self, group: Group, solution: Solution) -> Group:

@@ -1,12 +1,13 @@
 """Ranks candidate fits by their error on samples that they have not seen."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from calibrate.fit import scores
+from calibrate.fit.doubts import NO_GAIN
 from calibrate.fit.fitters import fitter_of
 from calibrate.fit.fitting import FitOptions, make_recipe, screen
 from calibrate.fit.recipe import Recipe
@@ -15,6 +16,9 @@ from transforms.arrays import Values, Vector
 from transforms.errors import InputError
 from transforms.kinds import natures
 from transforms.kinds.model import Kind, Model
+from transforms.notes import Note, serious, warning
+
+GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -40,12 +44,15 @@ def held_out_scores(candidates: Sequence[Candidate]) -> list[dict[str, Any]]:
         )
     if not all(candidate.kind.can(natures.SCORE) for candidate in candidates):
         raise InputError("a classifier is not ranked; its fit gives its held-out accuracy", code="cannot-be-ranked")
-    recipes, usable = [], []
-    for candidate in candidates:
+    recipes = [
+        make_recipe(own.kind, own.model, own.samples, own.options, fitter_of(own.kind, own.model)) for own in candidates
+    ]
+    # If one method can use the samples beyond a limit, every method is scored on them.
+    keeps_limits = any(recipe.method == "censored" for recipe in recipes)
+    usable = []
+    for candidate, recipe in zip(candidates, recipes, strict=True):
         samples = replace(candidate.samples, labels=dict(candidate.samples.labels))
-        fitter = fitter_of(candidate.kind, candidate.model)
-        recipes.append(make_recipe(candidate.kind, candidate.model, samples, candidate.options, fitter))
-        screen(samples, recipes[-1], None)
+        screen(samples, recipe, None, keeps_limits)
         usable += [samples.used, *map(np.isfinite, candidate.scored_on.values())]
     common = np.all(usable, axis=0)
     if not common.any():
@@ -53,14 +60,40 @@ def held_out_scores(candidates: Sequence[Candidate]) -> list[dict[str, Any]]:
             "no row has the inputs of every candidate, so they cannot be compared on the same samples",
             code="no-common-rows",
         )
+    pairs = list(zip(candidates, recipes, strict=True))
+    limited = int(candidates[0].samples.censored[common].sum())
+    truth = _with_limits_filled_in([pair for pair in pairs if pair[1].method == "censored"], common) if limited else {}
     return [
-        _held_out_score(candidate, recipe, common) | {"method": recipe.method}
-        for candidate, recipe in zip(candidates, recipes, strict=True)
+        _held_out_score(candidate, recipe, common, truth) | {"method": recipe.method, "beyond_limit": limited}
+        for candidate, recipe in pairs
     ]
 
 
-def _held_out_score(candidate: Candidate, recipe: Recipe, rows: Vector) -> dict[str, Any]:
-    scored_on = {name: values[rows] for name, values in candidate.scored_on.items()}
+def _with_limits_filled_in(pairs: Sequence[tuple[Candidate, Recipe]], rows: Vector) -> Values:
+    """The target for all to be scored on, with the samples beyond a limit spread as the best censored fit expects.
+
+    Scored at its limit, such a sample would forgive a line that is too flat, which is just what ignoring it gives.
+    """
+    from scipy.special import log_ndtr, ndtri_exp
+
+    errors = [_held_out_score(*pair, rows, {})["rmse"] for pair in pairs]
+    if not any(errors):
+        return {}
+    candidate, recipe = pairs[errors.index(min(filter(None, errors)))]
+    group = fitter_of(candidate.kind, candidate.model)(recipe, candidate.samples.take(rows))
+    solution, model, values = group.solution(), group.model, group.problem.values
+    centre, limited = model.fitted(values, solution.params), group.samples.censored
+    scatter = np.where(group.samples.above, -solution.rmse, solution.rmse)
+    # Even shares, dealt in the order of the prediction so that their noise cancels.
+    place = np.argsort(np.lexsort((centre, ~limited)))
+    share = (0.5 + place * GOLDEN) % 1
+    filled = centre + scatter * ndtri_exp(np.log(share) + log_ndtr((group.problem.response - centre) / scatter))
+    target = np.where(limited, model.to_target(filled, values), values[model.target])
+    return {model.target: target, "censored": np.zeros(len(target), bool)}
+
+
+def _held_out_score(candidate: Candidate, recipe: Recipe, rows: Vector, truth: Values) -> dict[str, Any]:
+    scored_on = {name: values[rows] for name, values in candidate.scored_on.items()} | dict(truth)
     try:
         group = fitter_of(candidate.kind, candidate.model)(recipe, candidate.samples.take(rows))
         score = group.held_out(group.solution().params, scored_on, in_target=True)
@@ -70,6 +103,18 @@ def _held_out_score(candidate: Candidate, recipe: Recipe, rows: Vector) -> dict[
         return _no_score("too few samples")
     failures = [fold["failure"] for fold in score["folds"] if "failure" in fold]
     return _no_score(failures[0]) if failures else score
+
+
+def against_a_constant(candidate: Candidate, score: Mapping[str, Any]) -> Note | None:
+    """Of the candidate with the least error."""
+    error, constant = score["rmse"], score.get("constant_rmse")
+    if sum(own.held is None for own in candidate.model.params) == 1 or not constant or error < NO_GAIN * constant:
+        return None
+    text = f"no candidate beats a constant: the best held-out error is {error:.3g}, and a constant's {constant:.3g}"
+    if candidate.kind.may_be_level:
+        return warning("none-beats-constant", f"{text}. One value will do", error=error, constant=constant)
+    text += ". Check the columns and the depths, or try other predictors"
+    return serious("none-beats-constant", text, error=error, constant=constant)
 
 
 def _no_score(failure: str) -> dict[str, Any]:

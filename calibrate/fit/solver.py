@@ -152,6 +152,19 @@ def least_squares(problem: Problem, weights: Vector | None = None) -> Solution:
     return Solution(params, residuals, design, covariance, influence, rmse, at_bound, notes)
 
 
+def confined_covariance(
+    covariance: Vector, names: list[str], params: Values, limits: Mapping[str, tuple[float, float]]
+) -> Vector:
+    """A parameter is known no worse than its limits alone tell, and those that vary with it gain too."""
+    for name, (low, high) in limits.items():
+        i = names.index(name)
+        most = (high - low) ** 2 / 12 + ((low + high) / 2 - params[name]) ** 2
+        if covariance[i, i] > most:
+            along = covariance[i] / covariance[i, i]
+            covariance = covariance - np.outer(along, along) * (covariance[i, i] - most)
+    return covariance
+
+
 def _at_bound(problem: Problem, params: Values) -> tuple[str, ...]:
     bounded = (problem.model.parameter(name) for name in problem.free)
     return tuple(entry.name for entry in bounded if params[entry.name] in (entry.low, entry.high))
@@ -162,7 +175,9 @@ def _minimise(problem: Problem, root: Vector) -> tuple[dict[str, float], list[No
 
     model, free = problem.model, problem.free
     entries = [model.parameter(name) for name in free]
-    low, high = np.array([[entry.low, entry.high] for entry in entries]).T
+    # Unlike a bound, a limit that the samples set leaves a parameter its error.
+    confined = model.confined(problem.values) if model.confined else {}
+    low, high = np.array([confined.get(entry.name, (entry.low, entry.high)) for entry in entries]).T
     start = problem.start or first_guess(problem)
     theta = np.clip([np.log(start[e.name]) if e.log else start[e.name] for e in entries], low, high)
     response = problem.response

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from calibrate.fit.dependence import along_hole
-from calibrate.fit.scores import score
-from calibrate.fit.solver import FitError
+from calibrate.fit.scores import on_scoring_scale, score
+from calibrate.fit.solver import FitError, Problem
 from calibrate.prepare.samples import Samples
 from transforms.arrays import Vector, distinct
 
@@ -83,3 +83,15 @@ def cross_validate(
         "inside_80": float(covered.mean()) if len(covered) else None,
         "folds": results,
     }
+
+
+def constant_error(problem: Problem, splits: list[Fold], in_target: bool) -> float | None:
+    """The error of predicting each fold by the mean of the others, on the scale of the fit or of its target."""
+    target, censored = problem.model.target, problem.values["censored"]
+    measured = on_scoring_scale(target, problem.values[target]) if in_target else problem.response
+    errors = np.full(len(measured), np.nan)
+    for _, train, test in splits:
+        known = measured[train][np.isfinite(measured[train])]
+        errors[test] = known.mean() - measured[test] if len(known) else np.nan
+    rmse: float | None = score(errors[~censored])["rmse"]
+    return rmse

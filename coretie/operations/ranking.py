@@ -9,7 +9,7 @@ import numpy as np
 
 from calibrate.fit.choosing import first_of
 from calibrate.fit.fitting import FitOptions
-from calibrate.fit.ranking import Candidate, held_out_scores
+from calibrate.fit.ranking import Candidate, against_a_constant, held_out_scores
 from calibrate.fit.scores import is_scored_in_decades
 from calibrate.versions.store import check_name
 from coretie.operations.references import References, StoreLike, as_store, uses_of
@@ -25,7 +25,7 @@ from transforms.curves import CURVES
 from transforms.errors import InputError
 from transforms.kinds import ALL_FAMILIES, find_kinds
 from transforms.kinds.model import Kind, Model
-from transforms.notes import Note, Notes, texts_of, warning
+from transforms.notes import Note, Notes, assumption, texts_of, warning
 from transforms.notes import listed as notes_listed
 from transforms.record import Transform
 
@@ -90,6 +90,11 @@ def rank(
     entries = _entries(as_list(kinds), sources, preparation, listed, as_list(methods) or [None], notes)
     scores = held_out_scores([candidate for _, candidate in entries])
     order = _best_first(entries, scores, notes)
+    least = min((i for i in order if scores[i]["rmse"] is not None), key=lambda i: scores[i]["rmse"])
+    notes.add(against_a_constant(entries[least][1], scores[least]))
+    if limited := scores[least]["beyond_limit"]:
+        text = f"every method is scored on the {limited} samples beyond a limit too, placed as a censored fit expects"
+        notes.add(assumption("limits-scored", text, rows=limited))
     best = entries[order[0]][0].fitted()
     target = best.model.target
     unit = "decades" if is_scored_in_decades(target) else best.units[target]

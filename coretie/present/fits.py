@@ -237,6 +237,9 @@ def _details(transform: Transform) -> Iterator[Block]:
                 (fold["fold"] + where, str(fold["n"]), number(fold["rmse"], 3), number(fold["bias"], 3, True))
                 for fold in held_out["folds"]
             ]
+        if fluids := group.details.get("fluids"):
+            labels = f"; the labels name {listing(fluids['labelled'])}" if fluids["labelled"] else ""
+            lines.append(("Fluids", f"the pressures{where} support {fluids['supported']}{labels}"))
         if spread := group.wells:
             origin = "as stated" if spread.is_stated else f"from {counted(len(spread.wells), 'well')}"
             text = f"deviation {number(spread.deviation, 2)}{where}, {origin}; within a well {number(spread.within, 2)}"
@@ -332,4 +335,6 @@ def ranking_blocks(ranked: "Ranked") -> Iterator[Block]:
     ]
     header = ("Rank", "Kind", "Fitted to", "Method", f"Error ({ranked.unit or '-'})", "Bias", "In 80% band", "")
     yield without_empty_columns(Grid(header, rows))
+    if constant := first.get("constant_rmse"):
+        yield Text(f"A constant's error is {number(constant, 3)}.")
     yield Warnings(ranked.notes)

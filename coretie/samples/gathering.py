@@ -12,6 +12,7 @@ from calibrate.prepare.wetting_phase import rises_with_pressure
 from coretie.samples.correcting import Correcting
 from coretie.samples.dataset import Dataset
 from coretie.samples.exclusions import leave_out_named, leave_out_unmet, leave_out_unread
+from coretie.samples.fluid_labels import fluid_labels
 from coretie.samples.loading import Loader
 from coretie.samples.plan import Plan, Use
 from coretie.samples.pore_systems import mixed_systems
@@ -20,7 +21,7 @@ from coretie.samples.replicates import Sheet
 from coretie.samples.settings import length
 from coretie.samples.shifting import recorded
 from coretie.samples.well_names import filled_down
-from transforms import history
+from transforms import fluids, history
 from transforms.arrays import Vector, texts
 from transforms.errors import InputError
 from transforms.history import reason
@@ -90,6 +91,8 @@ class Gathering:
         labels["limit"] = self.loader.limit
         samples = Samples(values, labels, self.dataset.is_log or bool(self.dataset.source.smooth))
         self._leave_out(samples, data)
+        if self.kind.has_fluid_legs and (found := fluid_labels(self.dataset.columns, samples.used)) is not None:
+            values[fluids.ROLE] = found
         self._check(samples, data)
         self._note_how_it_was_read()
         if preserves_mean and self.kind.is_saturation_height:

@@ -5,7 +5,7 @@ import numpy as np
 from transforms.arrays import Array, Values
 from transforms.equations import capillary, trends
 from transforms.kinds.guesses import thinned
-from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.model import Axis, Kind, Model, Parameter, falling
 from transforms.kinds.natures import PLUG_CURVES
 from transforms.kinds.rock import A, B, K
 from transforms.notes import Note, Remedy, serious, warning
@@ -14,6 +14,8 @@ PC, SW = Axis("pc", log=True), Axis("sw")
 J_INPUTS = ("pc", "k", "phi", "tension")
 J = Axis("j", log=True, label="Leverett J", compute=lambda v: capillary.leverett_j(*(v[name] for name in J_INPUTS)))
 LAM = Parameter("lam", 0.01, 20)
+ENTRY_FALLS = falling("entry pressure falls as K rises")
+SWIRR_FALLS = falling("Swirr falls as K rises")
 MORE_CURVES = "capillary pressure curves on more plugs"
 
 
@@ -83,7 +85,15 @@ ENTRY_PERM = Kind(
     "deZabala and Gidman, fig. 4",
     {
         "power": Model(
-            "log Pe = a + b log K", trends.log_log_line, "pe", ("k",), (A, B), (K,), Axis("pe", True), positive=("k",)
+            "log Pe = a + b log K",
+            trends.log_log_line,
+            "pe",
+            ("k",),
+            (A, B),
+            (K,),
+            Axis("pe", True),
+            positive=("k",),
+            plausible={"b": ENTRY_FALLS},
         )
     },
     supplies=("pe",),
@@ -99,7 +109,15 @@ SWIRR_PERM = Kind(
     "deZabala and Gidman, fig. 5; Pulido et al., eq. 25",
     {
         "log": Model(
-            "Swirr = a + b log K", trends.log_line, "swirr", ("k",), (A, B), (K,), Axis("swirr"), positive=("k",)
+            "Swirr = a + b log K",
+            trends.log_line,
+            "swirr",
+            ("k",),
+            (A, B),
+            (K,),
+            Axis("swirr"),
+            positive=("k",),
+            plausible={"b": SWIRR_FALLS},
         ),
         "power": Model(
             "Swirr = a K^b",
@@ -110,6 +128,7 @@ SWIRR_PERM = Kind(
             (K,),
             Axis("swirr", log=True),
             positive=("k", "swirr"),
+            plausible={"b": SWIRR_FALLS},
         ),
     },
     supplies=("swirr",),
@@ -133,6 +152,7 @@ BROOKS_COREY = Kind(
             SW,
             guess=_guess_trend,
             doubt=_swirr_rises_with_k,
+            plausible={"pe_b": ENTRY_FALLS},
             positive=("pc", "k"),
         )
     },

@@ -1,26 +1,29 @@
 """Fluid contacts, from pressures and from logs."""
 
-from itertools import combinations
+from itertools import product
 
 import numpy as np
 
+from transforms import fluids
 from transforms.arrays import Values
 from transforms.equations import families, pressure, resistivity, trends
 from transforms.kinds.guesses import best_linear, between
-from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.model import Axis, Kind, Model, Parameter, Plausible, falling
 from transforms.kinds.rock import A, B
 from transforms.notes import Note, serious, warning
 from transforms.units import BAR_PER_METRE
 
 TVDSS, PRESSURE = Axis("tvdss"), Axis("pressure")
 _FAILED = ("a failed test (pressure 0)", lambda values: values["pressure"] == 0)
+FORM_FOR_FLUIDS = {1: "linear", 2: "two-fluids", 3: "three-fluids"}
 _TWO_LEGS = tuple(map(Parameter, ("fwl", "p_fwl", "rho_water", "drho")))
 
 
 def _guess_legs(values: Values, count: int) -> dict[str, float]:
     tvdss = values["tvdss"]
-    levels = between(tvdss, 200 if count == 1 else 40)
-    points = list(combinations(levels, count)) or [(levels[0] - 1, levels[0])]
+    levels = [_levels(values, contact, 200 if count == 1 else 40) for contact in ("goc", "fwl")[-count:]]
+    in_order = [at for at in product(*levels) if count == 1 or at[0] < at[1]]
+    points = in_order or [(levels[-1][0] - 1, levels[-1][0])]
     contacts, (at_fwl, down, *lighter) = best_linear(
         points,
         lambda at: [1, tvdss - at[-1], *(np.maximum(level - tvdss, 0) for level in at[::-1])],
@@ -35,12 +38,34 @@ def _guess_legs(values: Values, count: int) -> dict[str, float]:
     return found | {"goc": contacts[0], "drho_gas": sum(lighter) / BAR_PER_METRE}
 
 
+def _levels(values: Values, contact: str, most: int) -> list[float]:
+    """Where to try a contact: between any two tests, as far as their labels allow."""
+    gap = fluids.contact_gaps(values).get(contact)
+    if gap is None:
+        return between(values["tvdss"], most)
+    return np.linspace(*gap, 14)[1:-1].tolist()  # type: ignore[no-any-return]
+
+
+def _density(low: float, high: float, why: str) -> Plausible:
+    return Plausible(
+        low, high, f"{why}; are the tests of one reservoir, in this many fluids?", "densities-not-physical"
+    )
+
+
+_OVER_WATER = {
+    "rho_water": _density(0.92, 1.25, "brine is 0.95 to 1.25 g/cm3, or a little less where fresh and hot"),
+    "drho": _density(0.02, np.inf, "hydrocarbon is lighter than water"),
+}
+
+
 def _doubt_legs(params: Values) -> Note | None:
-    if 0.85 < params["rho_water"] < 1.3 and 0.02 < params["drho"] < params["rho_water"]:
+    """What no error excuses, since the contacts and densities cannot be applied."""
+    gas = params.get("drho_gas", np.inf)
+    if 0 < params["drho"] < gas and params.get("goc", -np.inf) < params["fwl"]:
         return None
     return serious(
         "densities-not-physical",
-        "these are not the densities of hydrocarbon over water; are the tests of one reservoir?",
+        "the legs are not in the order of their densities; are the tests of one reservoir, in this many fluids?",
     )
 
 
@@ -59,6 +84,7 @@ PRESSURE_GRADIENT = Kind(
             PRESSURE,
             no_information=_FAILED,
             derived={"density (g/cm3)": lambda p: p["b"] / BAR_PER_METRE},
+            plausible={"density (g/cm3)": _density(0, 1.25, "fluids are 0 to 1.25 g/cm3")},
         ),
         "two-fluids": Model(
             "P = p_fwl − g (rho_water h − drho max(h, 0)); h = fwl − TVDSS",
@@ -72,6 +98,8 @@ PRESSURE_GRADIENT = Kind(
             no_information=_FAILED,
             derived={"hydrocarbon density (g/cm3)": lambda p: p["rho_water"] - p["drho"]},
             doubt=_doubt_legs,
+            plausible=_OVER_WATER | {"hydrocarbon density (g/cm3)": _density(0, 1.05, "gas and oil are 0 to 1.05")},
+            confined=fluids.contact_gaps,
         ),
         "three-fluids": Model(
             "P as for two fluids, + g (drho_gas − drho) max(goc − TVDSS, 0)",
@@ -88,13 +116,20 @@ PRESSURE_GRADIENT = Kind(
                 "gas density (g/cm3)": lambda p: p["rho_water"] - p["drho_gas"],
             },
             doubt=_doubt_legs,
+            plausible={
+                **_OVER_WATER,
+                "oil density (g/cm3)": _density(0.4, 1.05, "oil is 0.4 to 1.05"),
+                "gas density (g/cm3)": _density(0, 0.55, "gas is 0 to 0.55"),
+            },
+            confined=fluids.contact_gaps,
         ),
     },
     supplies=("fwl", "drho", "goc", "drho_gas"),
     depths=("fwl", "goc"),
+    has_fluid_legs=True,
     measurement="formation pressures over more of each fluid's leg",
     assumes="One reservoir at rest. Fitted by fluid, each fluid has its line and their crossings are reported; "
-    "the other forms find the legs themselves, and supply their contacts and densities to apply.",
+    "the other forms find the legs, within any labels of the tests, and supply their contacts and densities to apply.",
 )
 
 
@@ -137,6 +172,7 @@ FREE_WATER_LEVEL = Kind(
             guess=_guess_level,
             positive=("sw", "phi"),
             doubt=_doubt_level,
+            plausible={"b": falling("Sw falls with height")},
         )
     },
     supplies=("fwl",),

@@ -1,8 +1,11 @@
 """Archie's exponents."""
 
 from transforms.equations import resistivity, trends
-from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.model import Axis, Kind, Model, Parameter, Plausible
 from transforms.kinds.rock import PHI, A, B, K
+
+PLAUSIBLE_M = Plausible(1, 4, "m is 1 to 4")
+PLAUSIBLE_A = Plausible(0.1, 10, "a is near 1; hold it there unless porosity varies widely")
 
 ARCHIE_M = Kind(
     "archie-m",
@@ -18,6 +21,7 @@ ARCHIE_M = Kind(
             (Axis("phi", log=True),),
             Axis("ff", log=True),
             positive=("phi",),
+            plausible={"m": PLAUSIBLE_M, "a": PLAUSIBLE_A},
         )
     },
     supplies=("a", "m"),
@@ -41,6 +45,7 @@ ARCHIE_N = Kind(
             Axis("ri", log=True),
             positive=("sw",),
             no_information=("Sw is 1, the point that every line passes through", lambda v: v["sw"] == 1),
+            plausible={"n": Plausible(1, 8, "n is 1 to 8, even in oil-wet rock")},
         )
     },
     supplies=("n",),
@@ -75,6 +80,7 @@ def _trend(name: str, title: str, measurement: str, hint: str = "") -> Kind:
         supplies=(name,),
         form_with={"phi": "porosity"},
         unit_roles=("k", "phi"),
+        may_be_level=True,
         measurement=measurement,
         assumes=f"It gives {name} sample by sample to every Sw equation. {hint}".rstrip(),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from transforms.arrays import Array, Values
 from transforms.equations import families, trends
-from transforms.kinds.capillary import MORE_CURVES, PC, SW
+from transforms.kinds.capillary import ENTRY_FALLS, MORE_CURVES, PC, SW
 from transforms.kinds.guesses import best_linear, thinned
 from transforms.kinds.model import Axis, Kind, Model, Parameter
 from transforms.kinds.rock import PHI, K
@@ -127,7 +127,16 @@ def _thomeer_trend_model(*marks: str) -> Model:
     terms = " + ".join(f"share{mark} exp(−g{mark} / log(Pc/pd{mark}))" for mark in marks)
     formula = f"1 − Sw = {terms}; log pd = pd_a + pd_b log K"
     return Model(
-        formula, _thomeer_trend, "sw", ("pc", "k"), tuple(params), (PC, K), SW, guess=guess, positive=("pc", "k")
+        formula,
+        _thomeer_trend,
+        "sw",
+        ("pc", "k"),
+        tuple(params),
+        (PC, K),
+        SW,
+        guess=guess,
+        positive=("pc", "k"),
+        plausible={"pd_b": ENTRY_FALLS} if len(marks) == 1 else {},
     )
 
 
@@ -188,6 +197,7 @@ KINDS = (
                 (PC, PHI, K),
                 SW,
                 guess=_guess_lambda_trend,
+                plausible={"pe_b": ENTRY_FALLS},
                 positive=("pc", "phi", "k"),
             ),
         },
@@ -284,6 +294,7 @@ KINDS = (
                 SW,
                 guess=lambda v: _guess_skelt(_at_one_millidarcy(v, "height"), v["sw"]),
                 positive=("height", "k"),
+                plausible={"B_b": ENTRY_FALLS},
             ),
         },
         "From core, height follows from pc as it does for foil.",

@@ -5,7 +5,7 @@ import numpy as np
 from transforms.arrays import Values
 from transforms.equations import dual_porosity as dual
 from transforms.equations import laboratory
-from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.model import Axis, Kind, Model, Parameter, falling, rising
 from transforms.kinds.rock import PHI, B, K
 from transforms.units import PSI
 
@@ -28,6 +28,7 @@ def _ratio_to_first(name: str) -> Axis:
 def _exponential_in_stress(name: str) -> Model:
     first = f"{name}0"
     rate = "c_matrix" if name == "phi" else "c"
+    closing = {rate: rising(f"{name} falls under stress")} if name in ("phi", "k") else {}
     return Model(
         f"{name} = {first} exp(−{rate} (stress − stress0))",
         laboratory.under_stress,
@@ -39,6 +40,7 @@ def _exponential_in_stress(name: str) -> Model:
         positive=(name, first),
         no_information=_LOWEST_STRESS,
         derived={f"{rate} (1e-6/psi)": lambda p: p[rate] * PSI * 1e6},
+        plausible=closing,
         reference=first,
     )
 
@@ -55,6 +57,7 @@ def _power_of_stress(name: str) -> Model:
         _ratio_to_first(name),
         positive=(name, first, "stress", "stress0"),
         no_information=_LOWEST_STRESS,
+        plausible={"b": falling(f"{name} falls under stress")} if name in ("phi", "k") else {},
         reference=first,
     )
 
@@ -115,6 +118,7 @@ PERM_SWIRR = Kind(
             (Axis("swirr", log=True), PHI, Axis("m")),
             K,
             positive=("k", "phi", "swirr"),
+            plausible={"b": rising("K falls as Swirr rises")},
         )
     },
     curve="PERM",
@@ -147,6 +151,7 @@ SWIRR_POROSITY = Kind(
             (K, PHI, Axis("m")),
             Axis("swirr", log=True),
             guess=_guess_inverse,
+            plausible={"b": rising("Swirr falls as K rises")},
             positive=("k", "phi", "swirr"),
         )
     },

@@ -1,11 +1,13 @@
 """Constants of log interpretation, calibrated on logs and core."""
 
 from transforms.equations import porosity, resistivity
-from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.electrical import PLAUSIBLE_M
+from transforms.kinds.model import Axis, Kind, Model, Parameter, Plausible
 from transforms.kinds.rock import PHI
 
 _A, _M, _RW = Parameter("a", held=1.0, log=True), Parameter("m"), Parameter("rw", log=True)
 _LOG_PHI, _RT = Axis("phi", log=True), Axis("rt", log=True)
+_PLAUSIBLE_RW = Plausible(0.005, 30, "formation water is 0.005 to 30 ohm.m")
 _PICKETT = "log Rt = log(a Rw) − m log φ"
 
 PICKETT = Kind(
@@ -14,7 +16,15 @@ PICKETT = Kind(
     "Pascoal, 7.10",
     {
         "free-rw": Model(
-            _PICKETT, resistivity.wet_resistivity, "rt", ("phi",), (_RW, _A, _M), (_LOG_PHI,), _RT, positive=("phi",)
+            _PICKETT,
+            resistivity.wet_resistivity,
+            "rt",
+            ("phi",),
+            (_RW, _A, _M),
+            (_LOG_PHI,),
+            _RT,
+            positive=("phi",),
+            plausible={"m": PLAUSIBLE_M, "rw": _PLAUSIBLE_RW},
         ),
         "given-rw": Model(
             _PICKETT,
@@ -25,6 +35,7 @@ PICKETT = Kind(
             (_LOG_PHI, Axis("rw")),
             _RT,
             positive=("phi",),
+            plausible={"m": PLAUSIBLE_M},
         ),
     },
     supplies=("a", "m", "rw"),
@@ -47,6 +58,7 @@ RW_RATIO = Kind(
             (_RW,),
             (Axis("rxo", log=True), Axis("rmf")),
             _RT,
+            plausible={"rw": _PLAUSIBLE_RW},
         )
     },
     supplies=("rw",),
@@ -68,6 +80,10 @@ DENSITY_POROSITY = Kind(
             (Parameter("rho_matrix"), Parameter("rho_fluid")),
             (PHI,),
             Axis("rhob"),
+            plausible={
+                "rho_matrix": Plausible(2.2, 3.3, "grains are 2.2 to 3.3 g/cm3"),
+                "rho_fluid": Plausible(0, 1.3, "pore fluids are below 1.3 g/cm3; the option smooth may mend the slope"),
+            },
         )
     },
     supplies=("rho_matrix", "rho_fluid"),

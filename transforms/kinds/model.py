@@ -23,6 +23,24 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class Plausible:
+    """What physics allows a parameter or a derived quantity. A fit is free to leave this range, and says if it does."""
+
+    low: float
+    high: float
+    why: str
+    code: str = "parameter-not-physical"
+
+
+def rising(why: str) -> Plausible:
+    return Plausible(0, math.inf, why, "slope-not-physical")
+
+
+def falling(why: str) -> Plausible:
+    return Plausible(-math.inf, 0, why, "slope-not-physical")
+
+
+@dataclass(frozen=True)
 class Axis:
     """A role, or a quantity made of several, on a linear or logarithmic scale."""
 
@@ -65,6 +83,8 @@ class Model:
     reference: str | None = None  # the input that is the target's own value in a plug's first measurement
     splines: tuple[Spline, ...] = ()  # the terms of a smooth form
     extended: Mapping[str, "Model"] = field(default_factory=dict)  # the same form, when this role is given too
+    plausible: Mapping[str, Plausible] = field(default_factory=dict)  # by parameter or derived quantity
+    confined: Callable[[Values], dict[str, tuple[float, float]]] | None = None  # limits that the samples set
 
     @property
     def names(self) -> list[str]:
@@ -129,6 +149,8 @@ class Kind:
     pressure: str | None = None  # the role that is a capillary pressure in the transform's own fluid system
     methods: tuple[str, ...] = ()  # its own methods, the first being its default
     many_predictors: Callable[[str, int], Model] | None = None
+    may_be_level: bool = False  # to find no trend is an ordinary result
+    has_fluid_legs: bool = False  # its samples lie in one fluid or another, and may be labelled so
     measurement: str = ""  # what to measure to narrow it
     assumes: str = ""
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from transforms.arrays import Values
 from transforms.equations import capillary, trends
-from transforms.kinds.model import Axis, Kind, Model, Parameter
+from transforms.kinds.model import Axis, Kind, Model, Parameter, rising
 from transforms.kinds.smooth import smooth_model
 from transforms.notes import Note, Remedy, serious, warning
 
 A, B, C = Parameter("a"), Parameter("b"), Parameter("c")
 PHI, VSH, K = Axis("phi"), Axis("vsh"), Axis("k", log=True)
+_RISES_WITH_POROSITY = {"b": rising("K rises with porosity; check the columns and the depths")}
 
 
 def _porosity_in_percent(params: Values) -> Note | None:
@@ -51,6 +52,7 @@ PERM_POROSITY = Kind(
             K,
             positive=("k",),
             doubt=_porosity_in_percent,
+            plausible=_RISES_WITH_POROSITY,
         ),
         "bilinear": Model(
             "log K = a + b φ + c Vsh",
@@ -62,6 +64,7 @@ PERM_POROSITY = Kind(
             K,
             positive=("k",),
             doubt=_porosity_in_percent,
+            plausible=_RISES_WITH_POROSITY,
         ),
         "smooth": replace(
             smooth_model("log K = a + s(φ)", (PHI,), K),
@@ -82,7 +85,15 @@ SWI_VSH = Kind(
     "deZabala and Gidman, eqs. 1 and 2",
     {
         "linear": Model(
-            "Swi = a + b Vsh", trends.line, "swi", ("vsh",), (A, B), (VSH,), Axis("swi"), doubt=_swi_in_percent
+            "Swi = a + b Vsh",
+            trends.line,
+            "swi",
+            ("vsh",),
+            (A, B),
+            (VSH,),
+            Axis("swi"),
+            doubt=_swi_in_percent,
+            plausible={"b": rising("Swi rises with shale volume")},
         ),
         "bilinear": Model(
             "Swi = a + b Vsh + c φ",
@@ -145,6 +156,7 @@ PERM_SCALE = Kind(
             (K,),
             Axis("k_whole", log=True),
             positive=("k", "k_whole"),
+            plausible={"b": rising("whole core's K rises with the plugs'")},
         )
     },
     curve="PERM_WHOLE",

@@ -1,0 +1,102 @@
+"""Holds a fit against a constant, against its own held-out error, and against physics."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from calibrate.fit.derived import with_error
+from calibrate.fit.recipe import Recipe
+from calibrate.fit.solver import Problem, Solution
+from transforms.arrays import Vector
+from transforms.kinds.model import Model
+from transforms.notes import Note, serious, warning
+from transforms.record import Group
+
+NO_GAIN = 0.95  # an error above this share of a constant's is as good as none
+ENOUGH = 20  # samples, for a held-out error to be told from a constant's
+
+
+def _spread(values: Vector, is_robust: bool) -> float:
+    return float(np.median(np.abs(values - np.median(values))) if is_robust else np.std(values))
+
+
+def against_a_constant(
+    recipe: Recipe, problem: Problem, solution: Solution, held_out: Mapping[str, Any] | None, from_logs: bool
+) -> Note | None:
+    count, size = len(solution.residuals), len(problem.free)
+    fitted = problem.model.fitted(problem.values, solution.params)
+    is_a_level = size == 1 and np.ptp(solution.design) <= 1e-9 * np.abs(solution.design).max()
+    constant = float(np.std(problem.response, ddof=1)) if count > size else 0.0
+    if recipe.method == "censored":  # limits hide part of the spread
+        constant = float(np.hypot(np.std(fitted), solution.rmse))
+    if is_a_level or not constant > 1e-9 * np.abs(problem.response).max() or np.isnan(solution.rmse):
+        return None
+    if recipe.method in ("huber", "wls") and _spread(solution.residuals, True) < 0.7 * _spread(problem.response, True):
+        return None  # but for the samples that the method is there to discount
+    if size == 1:
+        # One exponent is well known from samples that hardly vary, so only a clear loss counts.
+        is_bad = count >= 8 and not from_logs and solution.rmse > 1.5 * constant
+    else:
+        is_bad = _explains_nothing(solution.rmse / constant, count, size)
+    if is_bad:
+        return _no_better(recipe, "scatter", solution.rmse, constant)
+    if size > 1 and held_out and count >= ENOUGH and not recipe.kind.depths:
+        error, constant = held_out["rmse"], held_out["constant_rmse"]
+        return _no_better(recipe, "held-out error", error, constant) if error >= constant else None
+    return None
+
+
+def _explains_nothing(share: float, count: int, size: int) -> bool:
+    """`share` is the scatter over a constant's. A few samples near a line prove little, but are no bad fit."""
+    from scipy.special import fdtrc
+
+    if share > NO_GAIN:
+        return True
+    if share < 0.75:
+        return False
+    gain = ((count - 1) / share**2 - (count - size)) / (size - 1)
+    return bool(fdtrc(size - 1, count - size, gain) > 0.05)
+
+
+def _no_better(recipe: Recipe, what: str, error: float, constant: float) -> Note:
+    text = f"the fit is no better than a constant: its {what} is {error:.3g}, and a constant's {constant:.3g}"
+    if recipe.kind.may_be_level:
+        return warning("no-better-than-constant", f"{text}. One value will do", error=error, constant=constant)
+    text += ". Check the columns and the depths, or fit each kind of rock by itself"
+    return serious("no-better-than-constant", text, error=error, constant=constant)
+
+
+def against_held_out(problem: Problem, solution: Solution, held_out: Mapping[str, Any] | None) -> Note | None:
+    dof = len(solution.residuals) - len(problem.free)
+    if not held_out or dof < 3:
+        return None
+    error, scatter = held_out["rmse"], solution.rmse
+    # Few samples make the ratio large by chance; and an error that is small beside the trend harms nobody.
+    if not error > max((1.75 + 10 / dof) * scatter, 0.3 * np.std(problem.response)):
+        return None
+    text = f"the held-out error, {error:.3g}, is far above the scatter, {scatter:.3g} ({held_out['scheme']}): the fit "
+    text += "does not carry over to other samples, and its bands are too narrow there"
+    return serious("held-out-far-above-scatter", text, error=error, scatter=scatter)
+
+
+def against_physics(model: Model, group: Group) -> list[Note]:
+    """Serious, unless the value is within two standard errors of a plausible one."""
+    notes = []
+    for name, rule in model.plausible.items():
+        if name in model.derived:
+            value, stderr = with_error(model.derived[name], group)
+        elif group.params[name].status == "fixed":
+            continue
+        else:
+            value, stderr = group.params[name].value, group.params[name].stderr
+        beyond = max(rule.low - value, value - rule.high)
+        if not beyond > 1e-9:
+            continue
+        if beyond < 2 * stderr:
+            text = f"{name} = {value:.3g} is not physical, though its error allows a value that is: {rule.why}"
+            notes.append(warning(rule.code, text, parameter=name, value=value))
+        else:
+            text = f"{name} = {value:.3g} is not physical: {rule.why}"
+            notes.append(serious(rule.code, text, parameter=name, value=value))
+    return notes

@@ -1,0 +1,154 @@
+"""How many fluids a set of formation pressures supports, and whether a fit agrees with that and with their labels."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from calibrate.fit.solver import FitError, Problem, Solution, least_squares
+from transforms import fluids
+from transforms.arrays import Values, Vector
+from transforms.errors import counted, listing
+from transforms.kinds.contacts import FORM_FOR_FLUIDS
+from transforms.kinds.guesses import between
+from transforms.notes import Note, Remedy, option, serious, warning
+from transforms.units import BAR_PER_METRE
+
+CHANCE = 0.001  # that noise alone gains as much; small, since the best of many depths is taken
+GAUGE = 0.02  # bar; a misfit below this says nothing, however smooth the tests are
+LEAST_CONTRAST = 0.05  # g/cm3 between two fluids
+DENSITIES = (-0.1, 1.4)  # g/cm3, with room for the noise of a short leg
+
+
+@dataclass(frozen=True)
+class Legs:
+    contacts: tuple[float, ...]
+    misfit: float  # the sum of squares
+
+    @property
+    def size(self) -> int:
+        return 2 + 2 * len(self.contacts)
+
+
+def _best_legs(tvdss: Vector, pressure: Vector, count: int) -> Legs | None:
+    """The best joined lines for so many fluids, each denser than the one above and with two depths or more."""
+    found = []
+    for contacts in combinations(between(tvdss, 100 if count == 2 else 25), count - 1):
+        legs = np.searchsorted(contacts, tvdss)
+        if min(len(np.unique(tvdss[legs == leg])) for leg in range(count)) < 2:
+            continue
+        contacts = _crossings(tvdss, pressure, legs, contacts)
+        design = np.column_stack([tvdss**0, tvdss - tvdss.mean(), *(np.maximum(tvdss - at, 0) for at in contacts)])
+        weights = np.linalg.lstsq(design, pressure, rcond=None)[0]
+        densities = np.cumsum(weights[1:]) / BAR_PER_METRE
+        is_physical = DENSITIES[0] < densities[0] and densities[-1] < DENSITIES[1]
+        if count == 1 or (is_physical and (np.diff(densities) > LEAST_CONTRAST).all()):
+            found.append(Legs(contacts, float(np.sum((design @ weights - pressure) ** 2))))
+    return min(found, key=lambda legs: legs.misfit, default=None)
+
+
+def _crossings(tvdss: Vector, pressure: Vector, legs: Vector, near: tuple[float, ...]) -> tuple[float, ...]:
+    """Where the legs' own lines cross, kept between the tests that part them."""
+    lines = [np.polyfit(tvdss[legs == leg] - tvdss[0], pressure[legs == leg], 1) for leg in range(len(near) + 1)]
+    found = []
+    for leg, halfway in enumerate(near):
+        slope, level = lines[leg] - lines[leg + 1]
+        crossing = tvdss[0] - level / slope if slope else halfway
+        found.append(float(np.clip(crossing, tvdss[legs == leg].max(), tvdss[legs == leg + 1].min())))
+    return tuple(found)
+
+
+def _is_better(misfit: float, than: float, more: int, dof: int) -> bool:
+    """By the F test, for a fit with `more` parameters that leaves `dof`."""
+    from scipy.special import fdtrc
+
+    return dof > 0 and than > misfit and fdtrc(more, dof, (than - misfit) / more / max(misfit / dof, GAUGE**2)) < CHANCE
+
+
+def supported_legs(values: Values) -> Legs | None:
+    """The fewest legs that no more of them clearly improve on."""
+    tvdss, pressure = values["tvdss"], values["pressure"]
+    best = _best_legs(tvdss, pressure, 1)
+    for count in (2, 3):
+        legs = _best_legs(tvdss, pressure, count)
+        if best and legs and _is_better(legs.misfit, best.misfit, legs.size - best.size, len(tvdss) - legs.size):
+            best = legs
+    return best
+
+
+def about_fluids(problem: Problem, solution: Solution) -> tuple[dict[str, Any], list[Note]]:
+    """What is kept among a fit's details, and its notes."""
+    legs = supported_legs(problem.values)
+    if legs is None:
+        return {}, []
+    named, supported = fluids.labelled(problem.values), len(legs.contacts) + 1
+    fitted = 1 + sum(name in solution.params for name in ("fwl", "goc"))
+    notes = [_wrong_count(problem, fitted, legs, named), _without_water(fitted, named)]
+    notes.append(_wrong_side(problem.values, solution.params))
+    if max(supported, len(named)) <= fitted:  # or the form is to blame, and not the labels
+        notes.append(_held_by_labels(problem, solution))
+    return {"fluids": {"supported": supported, "labelled": named}}, [note for note in notes if note]
+
+
+def _wrong_count(problem: Problem, fitted: int, legs: Legs, named: list[str]) -> Note | None:
+    supported = len(legs.contacts) + 1
+    facts: dict[str, Any] = {"fitted": fitted, "supported": supported, "labelled": named}
+    if supported > fitted:
+        depths = " and ".join(f"{depth:.0f}" for depth in legs.contacts)
+        text = f"{supported} fluids fit these pressures far better than {fitted}, meeting near {depths} m TVDSS; use "
+        remedy = option("form", FORM_FOR_FLUIDS[supported])
+        return serious("more-fluids", text, remedy, contacts=list(legs.contacts), **facts)
+    if len(named) > fitted:
+        text = f"the tests are labelled {listing(named)}, and this form has {counted(fitted, 'fluid')}; use "
+        return serious("more-fluids", text, option("form", FORM_FOR_FLUIDS[len(named)]), **facts)
+    if supported == fitted or problem.fixed.keys() & {"fwl", "goc", "drho", "drho_gas"}:
+        return None
+    text = f"the pressures alone show {counted(supported, 'fluid')}, not {fitted}"
+    if len(named) == fitted:
+        text += ", so a contact rests on the labels, and a density is poorly known. If it is known, hold it with "
+        return warning("fewer-fluids", text, Remedy("fix", "drho"), **facts)
+    remedy = option("form", FORM_FOR_FLUIDS[max(supported, len(named))])
+    return serious("fewer-fluids", f"{text}, so a contact is fitted to noise; use ", remedy, **facts)
+
+
+def _without_water(fitted: int, named: list[str]) -> Note | None:
+    if fitted == 2 and named == ["gas", "oil"]:
+        text = "no test is labelled water, so fwl may be the gas-oil contact, and rho_water the oil's density"
+        return serious("no-water-leg", text, labelled=named)
+    return None
+
+
+def _wrong_side(values: Values, params: Values) -> Note | None:
+    wrong = np.zeros(len(values["tvdss"]), bool)
+    for contact in fluids.contact_gaps(values).keys() & params.keys():
+        above, below = fluids.sides(values, contact)
+        under = values["tvdss"] - params[contact]
+        # Two fluids may be sampled at one station.
+        wrong |= (above & (under > 0.5)) | (below & (under < -0.5))
+    if not wrong.any():
+        return None
+    depths = np.unique(values["tvdss"][wrong].round(1)).tolist()
+    text = f"the label of {counted(int(wrong.sum()), 'test')} is not that of its leg, at "
+    text += f"{listing(map(str, depths))} m TVDSS; are the tests of one reservoir?"
+    return serious("fluids-out-of-order", text, depths=depths)
+
+
+def _held_by_labels(problem: Problem, solution: Solution) -> Note | None:
+    """The labels keep a contact where the pressures clearly would not put it."""
+    gaps = fluids.contact_gaps(problem.values)
+    held = [name for name in problem.free if name in gaps and np.isclose(gaps[name], solution.params[name], 0).any()]
+    if not held:
+        return None
+    unlabelled = {name: own for name, own in problem.values.items() if name != fluids.ROLE}
+    try:
+        free = least_squares(Problem(problem.model, unlabelled, problem.fixed, False, solution.params))
+    except FitError:
+        return None
+    misfit, than = (float(own.residuals @ own.residuals) for own in (free, solution))
+    if not _is_better(misfit, than, len(held), len(free.residuals) - len(problem.free)):
+        return None
+    name = held[0]
+    text = f"the labels hold {name} at {solution.params[name]:.1f} m TVDSS, and the pressures alone put it at "
+    text += f"{free.params[name]:.1f} m; check the labels of the tests between"
+    return serious("labels-against-pressures", text, parameter=name, value=free.params[name])

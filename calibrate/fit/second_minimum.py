@@ -1,0 +1,78 @@
+"""Looks for another, quite different solution that fits about as well, which standard errors know nothing of."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from calibrate.fit.solver import FitError, Problem, Solution, first_guess, least_squares
+from transforms.notes import Note, Remedy, serious
+from transforms.record import Group
+
+NEARLY = 4.0  # in chi-square: what a 95% interval admits
+APART = 4.0  # standard errors
+# Shares of the samples, in the order of the first predictor, from which other first guesses are made.
+_PARTS = ((0, 0.6), (0.4, 1))
+_PARTS_IN_DEPTH = (*_PARTS, (0, 0.35), (0.3, 0.7), (0.65, 1))
+
+
+def second_minimum(problem: Problem, solution: Solution, group: Group, depths: Collection[str]) -> Note | None:
+    if not problem.model.guess or solution.covariance is None or group.covariance is None:
+        return None
+    independent = dict(zip(problem.free, np.sqrt(np.diag(solution.covariance)), strict=True))
+    errors = {name: group.params[name].stderr for name in problem.free if independent[name] > 0}
+    if not errors:
+        return None
+    # Samples that depend on each other tell two solutions apart less well, by as much as their errors are wider.
+    widening = max(1.0, float(np.median([errors[name] / independent[name] for name in errors])))
+    misfit = float(solution.residuals @ solution.residuals)
+    allowed = misfit + NEARLY * (widening * solution.rmse) ** 2
+    for other in sorted(_other_minima(problem, bool(depths)), key=lambda own: own.rmse):
+        name = _what_differs(problem, solution, other, errors, depths)
+        if name and other.residuals @ other.residuals < allowed:
+            value = other.params[name]
+            text = f"another solution fits about as well or better, with {name} = {value:.5g} in place of "
+            text += (
+                f"{solution.params[name]:.5g} (scatter {other.rmse:.3g} against {solution.rmse:.3g}). The errors do "
+            )
+            text += "not cover it. If one is known to be right, hold it with "
+            return serious("second-minimum", text, Remedy("fix", name), parameter=name, value=value)
+    return None
+
+
+def _other_minima(problem: Problem, is_in_depth: bool) -> Iterator[Solution]:
+    order = np.argsort(problem.model.x[0].of(problem.values))
+    for start, end in _PARTS_IN_DEPTH if is_in_depth else _PARTS:
+        rows = order[int(start * len(order)) : int(end * len(order))]
+        if len(rows) < len(problem.free):
+            continue
+        try:
+            with np.errstate(all="ignore"):
+                guess = first_guess(problem.take(rows))
+                if not np.isfinite(list(guess.values())).all():
+                    continue
+                other = least_squares(replace(problem, start=guess))
+        except (FitError, np.linalg.LinAlgError):
+            continue
+        if not other.notes and _is_plausible(problem, other):
+            yield other
+
+
+def _is_plausible(problem: Problem, other: Solution) -> bool:
+    derived = {name: quantity(other.params) for name, quantity in problem.model.derived.items()}
+    values = other.params | derived
+    return all(rule.low <= values[name] <= rule.high for name, rule in problem.model.plausible.items())
+
+
+def _what_differs(
+    problem: Problem, solution: Solution, other: Solution, errors: dict[str, float], depths: Collection[str]
+) -> str | None:
+    """A contact that moves; or, where the curve itself changes, the parameter that moves most."""
+    moved = {name: abs(other.params[name] - solution.params[name]) for name in errors}
+    if depths:
+        names = [name for name in errors if name in depths and name != "width" and moved[name] > 1]
+    else:
+        change = np.sqrt(np.mean((other.residuals - solution.residuals) ** 2))
+        names = list(errors) if change > max(0.7 * solution.rmse, 0.02 * np.std(problem.response)) else []
+    apart = [name for name in names if moved[name] > APART * errors[name] > 0]
+    return max(apart, key=lambda name: moved[name] / errors[name], default=None)
