@@ -21,15 +21,18 @@ def _spread(values: Vector, is_robust: bool) -> float:
     return float(np.median(np.abs(values - np.median(values))) if is_robust else np.std(values))
 
 
+def _scatter_of_a_constant(recipe: Recipe, problem: Problem, solution: Solution) -> float:
+    if recipe.method == "censored":  # limits hide part of the spread
+        return float(np.hypot(np.std(problem.model.fitted(problem.values, solution.params)), solution.rmse))
+    return float(np.std(problem.response, ddof=1)) if len(problem.response) > 1 else 0.0
+
+
 def against_a_constant(
     recipe: Recipe, problem: Problem, solution: Solution, held_out: Mapping[str, Any] | None, from_logs: bool
 ) -> Note | None:
     count, size = len(solution.residuals), len(problem.free)
-    fitted = problem.model.fitted(problem.values, solution.params)
     is_a_level = size == 1 and np.ptp(solution.design) <= 1e-9 * np.abs(solution.design).max()
-    constant = float(np.std(problem.response, ddof=1)) if count > size else 0.0
-    if recipe.method == "censored":  # limits hide part of the spread
-        constant = float(np.hypot(np.std(fitted), solution.rmse))
+    constant = _scatter_of_a_constant(recipe, problem, solution)
     if is_a_level or not constant > 1e-9 * np.abs(problem.response).max() or np.isnan(solution.rmse):
         return None
     if recipe.method in ("huber", "wls") and _spread(solution.residuals, True) < 0.7 * _spread(problem.response, True):
@@ -40,10 +43,10 @@ def against_a_constant(
     else:
         is_bad = _explains_nothing(solution.rmse / constant, count, size)
     if is_bad:
-        return _no_better(recipe, "scatter", solution.rmse, constant)
+        return _no_better(recipe, problem, "scatter", solution.rmse, constant)
     if size > 1 and held_out and count >= ENOUGH and not recipe.kind.depths:
         error, constant = held_out["rmse"], held_out["constant_rmse"]
-        return _no_better(recipe, "held-out error", error, constant) if error >= constant else None
+        return _no_better(recipe, problem, "held-out error", error, constant) if error >= constant else None
     return None
 
 
@@ -59,9 +62,12 @@ def _explains_nothing(share: float, count: int, size: int) -> bool:
     return bool(fdtrc(size - 1, count - size, gain) > 0.05)
 
 
-def _no_better(recipe: Recipe, what: str, error: float, constant: float) -> Note:
+def _no_better(recipe: Recipe, problem: Problem, what: str, error: float, constant: float) -> Note:
     text = f"the fit is no better than a constant: its {what} is {error:.3g}, and a constant's {constant:.3g}"
-    if recipe.kind.may_be_level:
+    model = problem.model
+    # A level bulk volume of water still tells Sw from porosity.
+    tells_target = model.y.invert and model.y.log and error < 0.85 * np.std(np.log10(problem.values[model.target]))
+    if recipe.kind.may_be_level or tells_target:
         return warning("no-better-than-constant", f"{text}. One value will do", error=error, constant=constant)
     text += ". Check the columns and the depths, or fit each kind of rock by itself"
     return serious("no-better-than-constant", text, error=error, constant=constant)

@@ -19,7 +19,7 @@ from calibrate.fit.standard_errors import StandardErrors, with_interval
 from calibrate.fit.widening import Widening
 from calibrate.prepare.samples import Samples
 from transforms.arrays import Values, Vector, distinct, plain
-from transforms.notes import Notes, warning
+from transforms.notes import SERIOUS, Notes, warning
 from transforms.record import Estimate, Group
 from transforms.uncertainty.bands import bands
 
@@ -113,7 +113,9 @@ class GroupFit:
             self.notes.add(*notes)
         else:  # a block of pressures may hold a whole leg, which no other tells of
             self.notes.add(against_held_out(problem, solution, held_out))
-        if recipe.validate and recipe.method in ("ols", "nls", "joint") and recipe.dependence != "curve":
+        # The search takes several more fits, and adds little to a fit that is in doubt already.
+        is_wanted = recipe.validate and all(note.level != SERIOUS for note in self.notes)
+        if is_wanted and recipe.method in ("ols", "nls", "joint") and recipe.dependence != "curve":
             self.notes.add(second_minimum(problem, solution, group, recipe.kind.depths))
 
     def _solve(self, rows: Vector, plugs: Vector, start: Values | None) -> Solution:

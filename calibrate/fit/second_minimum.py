@@ -27,7 +27,7 @@ def second_minimum(problem: Problem, solution: Solution, group: Group, depths: C
     widening = max(1.0, float(np.median([errors[name] / independent[name] for name in errors])))
     misfit = float(solution.residuals @ solution.residuals)
     allowed = misfit + NEARLY * (widening * solution.rmse) ** 2
-    for other in sorted(_other_minima(problem, bool(depths)), key=lambda own: own.rmse):
+    for other in _other_minima(problem, bool(depths)):
         name = _what_differs(problem, solution, other, errors, depths)
         if name and other.residuals @ other.residuals < allowed:
             value = other.params[name]
@@ -41,6 +41,8 @@ def second_minimum(problem: Problem, solution: Solution, group: Group, depths: C
 
 
 def _other_minima(problem: Problem, is_in_depth: bool) -> Iterator[Solution]:
+    if problem.model.confined and problem.model.confined(problem.values):
+        return  # labels leave no room for another
     order = np.argsort(problem.model.x[0].of(problem.values))
     for start, end in _PARTS_IN_DEPTH if is_in_depth else _PARTS:
         rows = order[int(start * len(order)) : int(end * len(order))]

@@ -43,7 +43,7 @@ def _levels(values: Values, contact: str, most: int) -> list[float]:
     gap = fluids.contact_gaps(values).get(contact)
     if gap is None:
         return between(values["tvdss"], most)
-    return np.linspace(*gap, 14)[1:-1].tolist()  # type: ignore[no-any-return]
+    return np.linspace(*gap, 14)[1:-1].tolist()
 
 
 def _density(low: float, high: float, why: str) -> Plausible:
