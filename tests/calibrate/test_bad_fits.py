@@ -102,7 +102,7 @@ def test_labels_that_the_form_or_the_pressures_contradict():
 
 def test_each_method_has_its_own_score_on_plugs_below_detection(fits):
     ranked = coretie.rank("perm-porosity", fits / "below_detection.csv", methods=["ols", "censored"])
-    first, second = ranked.candidates
+    first, second = (own for own in ranked.candidates if own["form"] == "linear")
     assert (first["method"], first["n"], second["n"], first["beyond_limit"]) == ("censored", 80, 80, 22)
     assert first["rmse"] < second["rmse"] and second["bias"] > abs(first["bias"]) and not serious(ranked)
 
