@@ -21,7 +21,7 @@ def serious(result):
 
 
 def fit_pressures(tests, **options):
-    return coretie.fit("pressure-gradient", tests, validate=False, **options)
+    return coretie.fit("pressure-gradient", tests, **options)
 
 
 def plugs(count, slope, seed=0, scatter=0.3):
@@ -50,11 +50,7 @@ def test_two_fluids_under_a_gas_cap_are_in_doubt(fits):
     ("heading", "names"),
     [
         ("fluid", "gas,oil,water"),
-        ("FLUID_TYPE", "G,O,W"),
         ("Interpretation", "Gas cap,Oil leg,Aquifer"),
-        ("Phase", "gas-condensate,LIGHT OIL,Brine"),
-        ("Флюид", "Газ,Нефть,Вода"),
-        ("Fluido", "Gás,Óleo,Água"),
     ],
 )
 def test_labels_place_a_thin_oil_rim(fits, heading, names):
@@ -72,6 +68,11 @@ def test_labels_place_a_thin_oil_rim(fits, heading, names):
 )
 def test_an_unsure_label_names_no_fluid(label):
     assert np.isnan(fluids.fluid_named(label))
+
+
+@pytest.mark.parametrize("names", ["G,O,W", "gas-condensate,LIGHT OIL,Brine", "Газ,Нефть,Вода", "Gás,Óleo,Água"])
+def test_other_spellings_of_the_fluids(names):
+    assert [fluids.fluid_named(name) for name in names.split(",")] == [fluids.GAS, fluids.OIL, fluids.WATER]
 
 
 def test_a_thin_rim_without_labels_is_in_doubt(fits):
