@@ -1,5 +1,7 @@
 """Saturation-height functions fitted to synthetic logs, whose true curves are written out here."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,7 +57,9 @@ def hcpt(log):
 
 def fit(kind, logs, settings=SETTINGS, **options):
     form = "trend" if kind in (*TRUTHS, "lambda") else None
-    return coretie.fit(kind, logs, settings=settings, **{"form": form, **options})
+    # Held-out errors take half the time, and only the ranking is about them.
+    with mock.patch("calibrate.fit.group_fit.GroupFit.held_out", return_value=None):
+        return coretie.fit(kind, logs, settings=settings, **{"form": form, **options})
 
 
 def codes(result, *levels):
