@@ -7,9 +7,11 @@ from typing import Any
 from coretie.exports.formula import Formula
 from coretie.files.records import CellFormula, workbook_bytes
 from transforms.equations.terms import Dialect, Term
+from transforms.errors import InputError
 from transforms.record import Group, Transform
 
 EMPTY_ROWS = 20  # for each group
+LONGEST_FORMULA = 8192  # characters; Excel does not open a workbook with a longer one
 _FACTOR = "factor on the result"
 _EXCEL = Dialect(
     {name: f"{name.upper()}({{}})" for name in ("exp", "log10", "sqrt", "tanh")}
@@ -39,6 +41,12 @@ def _flag(formula: Formula, row: int, group: Group) -> dict[str, CellFormula]:
     }
 
 
+def _check_length(transform: Transform, text: str) -> None:
+    if len(text) > LONGEST_FORMULA:
+        problem = f"the equation of {transform.ref} is too long for a cell in Excel; export it as python"
+        raise InputError(problem, code="too-long-for-excel", ref=transform.ref)
+
+
 def workbook(formula: Formula) -> bytes:
     transform, target = formula.transform, formula.transform.model.target
     parameters = list(_parameters(transform))
@@ -50,11 +58,12 @@ def workbook(formula: Formula) -> bytes:
     def record(own: Formula, row: int, group: str, values: dict[str, float]) -> dict[str, Any]:
         inputs = _input_cells(own, row)
         params = {name: cells[group, name] for name in transform.model.names}
-        live = CellFormula(f"={_EXCEL.write(own.value(inputs, params, cells[group, _FACTOR]))}")
+        text = f"={_EXCEL.write(own.value(inputs, params, cells[group, _FACTOR]))}"
+        _check_length(transform, text)
         return {
             "Group": group,
             **{heading(name): values.get(name) for name in inputs},
-            heading(own.result, target): live,
+            heading(own.result, target): CellFormula(text),
         }
 
     groups = [name for name in transform.groups for _ in range(EMPTY_ROWS)]

@@ -113,6 +113,13 @@ def test_it_is_level_beyond_the_data_and_exports_as_it_applies():
     assert len(crossplot(transform).axes) == 4
 
 
+def test_a_formula_too_long_for_excel_is_refused():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(110, 11)), columns=[*"abcdefghij", "y"])
+    transform = coretie.fit("regression", table, form="smooth", columns={"x": list("abcdefghij")})
+    with pytest.raises(InputError, match="too long"):
+        coretie.export(transform, "excel")
+
+
 def test_slopes_at_other_knots_are_not_compared():
     table = plugs()
     compared = coretie.compare(smooth(table[:100]), smooth(table))

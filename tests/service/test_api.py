@@ -105,6 +105,14 @@ def test_every_version_of_the_example_reopens_to_the_same_fit(api, example):
             np.testing.assert_allclose(again.groups[key].covariance, group.covariance, rtol=1e-4, err_msg=name)
 
 
+def test_a_smooth_fit_reopens_as_it_was_made(api, perm):
+    stored = api.ok("POST", "fit", perm | {"name": "bent", "form": "smooth", "monotonic": True})
+    again = api.ok("POST", "fit", api.ok("POST", "transforms/bent/reopen") | {"name": None})
+    assert again["options"]["monotonic"]
+    one, other = (coretie.Transform.from_dict(own).group().values for own in (stored, again))
+    assert other == pytest.approx(one, rel=1e-6)
+
+
 def test_a_downloaded_project_gives_the_same_curves_and_no_new_version(api, cli, example):
     project = example | {"apply": example["apply"] | {"realizations": 50, "wells": ["DEMO-3"]}, "comparisons": []}
     job = api.done("apply", project["apply"] | {"project": project})
