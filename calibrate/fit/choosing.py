@@ -18,7 +18,7 @@ def first_of(
     candidates: Sequence[Candidate], errors: Sequence[float], fitted: Callable[[int], Transform]
 ) -> tuple[int, list[Note]]:
     """Its place, and why it comes first if its error is not the least. `errors` are infinite where there are none."""
-    scored = [place for place in sorted(range(len(errors)), key=errors.__getitem__) if np.isfinite(errors[place])]
+    scored = sorted(np.flatnonzero(np.isfinite(errors)).tolist(), key=errors.__getitem__)
     smooth = [place for place in scored if candidates[place].model.splines]
     simple = [place for place in scored if place not in smooth]
     if not (smooth and simple):
