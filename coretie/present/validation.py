@@ -34,17 +34,22 @@ def validation_summary(tables: Mapping[str, Rows]) -> Iterator[Text]:
         checks, means, volumes = (
             [row for row in tables[name] if row["curve"] == curve] for name in ("checks", "means", "volumes")
         )
-        counts = [row["n"] for row in checks]
-        error = fmean([row["error"] ** 2 for row in checks], counts) ** 0.5
-        text = f"{curve} in {counted(len(checks), 'well')} left out: error {error:.2g} {checks[0]['unit']}"
-        if all(row["in_band"] is not None for row in checks):
-            text += f", {percent(fmean([row['in_band'] for row in checks], counts))} inside the 80% band"
+        text = _pooled_errors(curve, checks)
         if ranged := [row for row in means if row["holds"] is not None]:
             width = fmean(row["high"] - row["low"] for row in ranged)
             text += f". The range of mean log K holds in {_share(ranged)}, and is {width:.2f} decades wide on average"
         if ranged := [row for row in volumes if row["holds"] is not None]:
             text += f". The range of hydrocarbon pore thickness holds in {_share(ranged)}"
         yield Text(f"{text}.", is_lead=True)
+
+
+def _pooled_errors(curve: str, checks: Rows) -> str:
+    counts = [row["n"] for row in checks]
+    error = fmean([row["error"] ** 2 for row in checks], counts) ** 0.5
+    text = f"{curve} in {counted(len(checks), 'well')} left out: error {error:.2g} {checks[0]['unit']}"
+    if all(row["in_band"] is not None for row in checks):
+        text += f", {percent(fmean([row['in_band'] for row in checks], counts))} inside the 80% band"
+    return text
 
 
 def _share(rows: Rows) -> str:
