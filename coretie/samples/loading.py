@@ -69,11 +69,8 @@ class Loader:
         """Where a role came from, as the version records it."""
         step = next(step for step in self.plan.steps(name).values() if isinstance(step, Step))
         origin = dict(self.plan.roles.origins.get(name, {}))
-        if not origin and (curves := [part.name for part in step.walk() if is_curve(part.name)]):
-            is_the_curve = step.curve or name not in ("pc", "ff", "ri")
-            origin["computed"] = curves[-1] if is_the_curve else f"from {curves[-1]}"
-        if not origin and name == "pc" and any(part.name == "height" for part in step.walk()):
-            origin["computed"] = "from height"
+        if not origin and (computed := _computed_as(name, step)):
+            origin["computed"] = computed
         if transforms := step.transforms():
             origin["transforms"] = [transform.fingerprint for transform in transforms]
         if name == "vsh" and origin.get("computed"):
@@ -123,3 +120,11 @@ class Loader:
         if "height" in names and self.has_pc_for_height():
             names[names.index("height")] = "drho"
         return [name for name in names if name in ROLES and role(name).dimension != "any"]
+
+
+def _computed_as(name: str, step: Step) -> str | None:
+    parts = [part.name for part in step.walk()]
+    if curves := list(filter(is_curve, parts)):
+        is_the_curve = step.curve or name not in ("pc", "ff", "ri")
+        return curves[-1] if is_the_curve else f"from {curves[-1]}"
+    return "from height" if name == "pc" and "height" in parts else None
