@@ -44,10 +44,13 @@ def against_a_constant(
         is_bad = _explains_nothing(solution.rmse / constant, count, size)
     if is_bad:
         return _no_better(recipe, problem, "scatter", solution.rmse, constant)
-    if size > 1 and held_out and count >= ENOUGH and not recipe.kind.depths:
-        error, constant = held_out["rmse"], held_out["constant_rmse"]
-        return _no_better(recipe, problem, "held-out error", error, constant) if error >= constant else None
-    return None
+    return _loses_when_held_out(recipe, problem, held_out) if size > 1 and count >= ENOUGH else None
+
+
+def _loses_when_held_out(recipe: Recipe, problem: Problem, held_out: Mapping[str, Any] | None) -> Note | None:
+    if not held_out or recipe.kind.depths or held_out["rmse"] < held_out["constant_rmse"]:
+        return None
+    return _no_better(recipe, problem, "held-out error", held_out["rmse"], held_out["constant_rmse"])
 
 
 def _explains_nothing(share: float, count: int, size: int) -> bool:

@@ -54,6 +54,11 @@ def _recognised(columns: Columns) -> Column | None:
     if not candidates:
         unread = (own for own in texts if _is_headed_so(own) and len(set(own.labels().tolist()) - {""}) > 1)
         return next(unread, None)
+    return _one_of(columns, candidates, read)
+
+
+def _one_of(columns: Columns, candidates: list[Column], read: dict[Column, Vector]) -> Column | None:
+    """The fullest, as long as they agree."""
     first = read[candidates[0]]
     if any((np.abs(read[own] - first) >= 1).any() for own in candidates):
         names = [own.name for own in candidates]
