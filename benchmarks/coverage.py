@@ -2,37 +2,62 @@
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
+from dataclasses import replace
+from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 import coretie
 from benchmarks import further_scenarios, scenarios
 from benchmarks.scenarios import FIELD
 from calibrate.fit.fitting import FitOptions
 from coretie.samples.gathering import Preparation
-from coretie.samples.pooling import gather
+from coretie.samples.pooling import Gathered, gather
 from transforms.kinds import find_kind
+from transforms.uncertainty.bands import reach
 
 SCENARIOS = scenarios.SCENARIOS | further_scenarios.SCENARIOS
+WELLS = 6
+BETWEEN = 0.5  # the deviation between wells that differ, as a share of the scatter
 
 
-def trial(name: str, seed: int, realizations: int = 400) -> dict[str, bool]:
-    """Whether each 90% interval, and the zone's P90 to P10, holds the truth."""
+def in_wells(gathered: Gathered, between: float, random: np.random.Generator) -> Gathered:
+    """The same samples from several wells, each with an offset on the scale of the fit."""
+    samples, model = gathered.samples, gathered.model
+    if samples.from_logs:
+        well = np.arange(len(samples)) * WELLS // len(samples)
+    elif any(samples.plugs):
+        well = np.unique(samples.plugs.astype(str), return_inverse=True)[1] % WELLS
+    else:
+        well = np.arange(len(samples)) % WELLS
+    values = dict(samples.values)
+    if between:
+        offsets = between * gathered.fitted().group().rmse * random.standard_normal(WELLS)
+        values[model.target] = np.asarray(model.to_target(model.response(values) + offsets[well], values))
+    labels = {**samples.labels, "well": well.astype(str).astype(object)}
+    return replace(gathered, samples=replace(samples, values=values, labels=labels))
+
+
+def trial(name: str, seed: int, realizations: int = 400, between: float | None = None) -> dict[str, bool]:
+    """Whether each 90% interval, and the zone's P90 to P10, holds the truth. With `between`, in several wells."""
     scenario = SCENARIOS[name]
-    samples, zone, truth = scenario.draw(np.random.default_rng([list(SCENARIOS).index(name), seed]))
+    random = np.random.default_rng([list(SCENARIOS).index(name), seed])
+    samples, zone, truth = scenario.draw(random)
     source = coretie.Source(pd.DataFrame(samples), settings=FIELD, columns=scenario.columns)
     options = FitOptions(validate=False, **scenario.options)
-    transform = gather(find_kind(scenario.kind), [source], Preparation(coretie.Store().get), options).fitted()
+    gathered = gather(find_kind(scenario.kind), [source], Preparation(coretie.Store().get), options)
+    transform = (gathered if between is None else in_wells(gathered, between, random)).fitted()
     group, held = transform.group(), {}
+    widths = np.full(len(group.params), np.nan)
+    if group.covariance is not None:
+        widths = reach(group, np.eye(len(group.params)), 0.9)
     for key, value in scenario.truth.items():
         found = group.params[key]
         miss = found.value * np.log(found.value / value) if transform.model.parameter(key).log else found.value - value
-        held[key] = bool(abs(miss) <= stats.t.ppf(0.95, group.dof) * found.stderr)
-    if zone:
+        held[key] = bool(abs(miss) <= widths[list(group.params).index(key)])
+    if zone and realizations and between is None:
         settings = FIELD | scenario.settings
         rows = coretie.apply(
             pd.DataFrame(zone), transform, settings=settings, realizations=realizations, seed=seed
@@ -43,13 +68,20 @@ def trial(name: str, seed: int, realizations: int = 400) -> dict[str, bool]:
 
 
 def main(trials: int, names: list[str]) -> None:
-    print("| kind | data | 90% intervals that hold the truth | zones within P90 to P10 |\n|---|---|---|---|")
+    print(
+        f"| kind | data | 90% intervals that hold the truth | zones within P90 to P10 | in {WELLS} like wells | unlike |"
+    )
+    print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for name in names or SCENARIOS:
-            shares = pd.DataFrame(pool.map(trial, repeat(name), range(trials), chunksize=25)).mean() * 100
-            params = ", ".join(f"{key} {share:.1f}%" for key, share in shares.items() if key != "zone")
-            zone = f"{shares['zone']:.1f}%" if "zone" in shares else ""
-            print(f"| `{SCENARIOS[name].kind}` | {SCENARIOS[name].about} | {params} | {zone} |", flush=True)
+            alone, *pooled = (
+                pd.DataFrame(pool.map(partial(trial, name, between=between), range(trials), chunksize=25)).mean() * 100
+                for between in (None, 0, BETWEEN)
+            )
+            params = ", ".join(f"{key} {share:.1f}%" for key, share in alone.items() if key != "zone")
+            zone = f"{alone['zone']:.1f}%" if "zone" in alone else ""
+            wells = " | ".join(", ".join(f"{share:.0f}%" for share in shares) for shares in pooled)
+            print(f"| `{SCENARIOS[name].kind}` | {SCENARIOS[name].about} | {params} | {zone} | {wells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -203,7 +203,7 @@ SCENARIOS = {
     ),
     "perm-unheeded": Scenario(
         "perm-porosity",
-        "the same with the default errors, which warn",
+        "the same with the default errors",
         lambda r: permeability(r, 0.56),
         PERM,
         statistic="k_geometric",
