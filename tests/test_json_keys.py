@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import re
 import shlex
 import shutil
@@ -42,6 +43,8 @@ COMMANDS = [
     f"fit rock-type {CORE} --logs {LOGS} --shift 1=1.2m --col y=fzi_class --col x=GR --set 'fzi_limits=2 4'",
     f"rank perm-porosity {CORE}",
     "define land --param c=3+-0.2 --scatter 0.5 --belongs-to Elsewhere --name land",
+    "fit perm-porosity A.csv B.csv C.csv --form smooth --monotonic",
+    "validate wells.toml",
     "label k@1 first",
     "list",
     "show perm",
@@ -88,10 +91,27 @@ def paths(value, path):
             yield from paths(item, "any.notes" if key == "notes" and isinstance(item, list) else inner)
 
 
+def write_three_wells():
+    """Synthetic, and unlike each other."""
+    project = '[settings]\nfwl = "1050m"\n'
+    for number, well in enumerate("ABC"):
+        rows = ["well,depth (m),tvdss (m),phi (v/v),k (mD),sw (v/v)"]
+        for row in range(30):
+            phi, wiggle = 0.1 + 0.006 * (row * 7 % 30), math.sin(row * row + number) / 10
+            k, sw = 10 ** (15 * phi + number / 2 + wiggle), 0.1 * (1 + wiggle) / (50 - row) ** 0.5 / phi
+            rows.append(f"{well},{1000 + row},{1000 + row},{phi},{k},{sw}")
+        Path(f"{well}.csv").write_text("\n".join(rows), encoding="utf-8")
+        project += f'[wells.{well}]\nlogs = "{well}.csv"\n'
+    for kind in ("perm-porosity", "foil"):
+        project += f'[[calibrations]]\nname = "{kind}"\nkind = "{kind}"\nlogs = ["A", "B", "C"]\n'
+    Path("wells.toml").write_text(project, encoding="utf-8")
+
+
 def json_keys():
     """Runs in the working folder, which must be empty."""
     for file in [*RELEASED.glob("*.csv"), RELEASED / "project.toml"]:
         shutil.copy(file, ".")
+    write_three_wells()
     write_demo(Path("demo"))
     found = {path for command in COMMANDS for path in paths(result_of(command), command.split()[0])}
     return {CASE.sub("*", path).replace(".", " ", 1) for path in found}

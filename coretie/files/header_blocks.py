@@ -61,7 +61,7 @@ def joined_blocks(header: LabHeader, body: CellRows) -> Blocks:
 def _follow_title(blocks: Blocks, row: list[str], line: int) -> None:
     """A title among the rows may give another unit to those below it."""
     headings = blocks.header.headings
-    if count_filled(row) > 2 and not is_keys_and_values(row):
+    if not (blocks.titled or unit_prose.said_in(row)) or (count_filled(row) > 2 and not is_keys_and_values(row)):
         return
     stated = {
         place: unit_prose.unit_from_here(said, headings[place])

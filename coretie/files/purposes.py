@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from coretie.files.depth_names import is_depth_name
 from coretie.files.naming import split_heading, usual_role
@@ -21,6 +22,7 @@ def is_named_for(name: str, purpose: str) -> bool:
     return any(re.fullmatch(f"(?:well)?(?:{_NAMES.get(purpose)})", word.lower()) for word in words)
 
 
+@lru_cache(maxsize=4096)
 def role_of(heading: str) -> str:
     """Every kind of depth is 'depth'."""
     name = split_heading(heading)[0]
