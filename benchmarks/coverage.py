@@ -68,9 +68,7 @@ def trial(name: str, seed: int, realizations: int = 400, between: float | None =
 
 
 def main(trials: int, names: list[str]) -> None:
-    print(
-        f"| kind | data | 90% intervals that hold the truth | zones within P90 to P10 | in {WELLS} like wells | unlike |"
-    )
+    print("| kind | data | 90% intervals that hold the truth | zones within P90 to P10 | like wells | unlike wells |")
     print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for name in names or SCENARIOS:

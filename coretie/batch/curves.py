@@ -32,19 +32,23 @@ _OF_READING = (*READING_SETTINGS, "well", "zone", "dual_porosity", "scatter_leng
 _PERCENTILE_NAMES = {"LO": "10th percentile", "MID": "median", "HI": "90th percentile"}
 
 
+def _chosen_segments(plan: Plan, options: ApplyOptions) -> list[tuple[str, Segment]]:
+    plan.check_zones([*options.zones, *(c.zone for case in options.cases for c in case.changes if c.zone)])
+    chosen = {zone.casefold() for zone in options.zones}
+    return [
+        (well, part)
+        for well, part in plan.segments
+        if not chosen or chosen & {zone.casefold() for zone in zones_of(part.zone)}
+    ]
+
+
 class Curves:
     """Values are in standard units until they become columns."""
 
     def __init__(self, plan: Plan, options: ApplyOptions, like: "Curves | None" = None) -> None:
         """A part of a table has the curves of the overview that it is `like`, and adds to that one's tally."""
         self.plan, self.options, self.dataset, self.notes, self.like = plan, options, plan.dataset, plan.notes, like
-        plan.check_zones([*options.zones, *(c.zone for case in options.cases for c in case.changes if c.zone)])
-        chosen = {zone.casefold() for zone in options.zones}
-        self.segments = [
-            (well, part)
-            for well, part in plan.segments
-            if not chosen or chosen & {zone.casefold() for zone in zones_of(part.zone)}
-        ]
+        self.segments = _chosen_segments(plan, options)
         if not self.segments and not like:
             raise self.dataset.columns.error(f"none of its rows is in {listing(options.zones)}", code="no-rows")
         plan.is_computed = np.zeros(len(plan.pieces), dtype=bool)
@@ -88,6 +92,9 @@ class Curves:
             is_usual = self.options.wants_all and any(chain.is_called_for(name) for chain in chains.values())
             if is_usual or name in self.options.want:
                 self._plan_curve(name, chains)
+        self._check_planned()
+
+    def _check_planned(self) -> None:
         if wanted := [name for name in self.options.want if name in self.skipped]:
             pieces: list[Piece] = [
                 own for name in wanted for own in ("\n  ", f"{name} cannot be computed: it ", self.skipped[name])

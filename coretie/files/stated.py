@@ -140,8 +140,8 @@ def _depth_zero(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> Len
     return found
 
 
-def _heights(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> dict[str, Length]:
-    """By point. Programs write 0 for an elevation that they were not given."""
+def _above_sea(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> dict[str, Length]:
+    """By item. Programs write 0 for an elevation that they were not given."""
     given = {name: found for name, found in lengths.items() if found.value}
     ground = next((given[name] for name in _ELEVATIONS["ground"].split() if name in given), None)
     for name in [name for name in given if _ABOVE_GROUND.search(items[name].description)]:
@@ -150,7 +150,12 @@ def _heights(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> dict[s
             given[name] = height.above(ground)
         elif height.metres >= _TALLEST_RIG:
             given[name] = height
-    heights = {}
+    return given
+
+
+def _heights(items: Mapping[str, Item], lengths: Mapping[str, Length]) -> dict[str, Length]:
+    """By point."""
+    given, heights = _above_sea(items, lengths), {}
     for point, names in _ELEVATIONS.items():
         if found := next((given[name] for name in names.split() if name in given), None):
             heights[point] = found

@@ -217,16 +217,20 @@ def run_batch(
     outcomes: dict[int, Outcome] = {}
     for place, outcomes[place] in coming:
         progress(len(outcomes), len(tasks), names[place])
-    failed = {place: found for place, found in sorted(outcomes.items()) if isinstance(found, Failure)}
-    applied = Applied(
-        wells_told_apart([found for _, found in sorted(outcomes.items()) if isinstance(found, FileResult)]),
-        {names[place]: _with_stale(failure.cause, paths[place]) for place, failure in failed.items()},
-        all(failure.is_bad_input for failure in failed.values()),
-    )
+    applied = _collected(outcomes, names, paths)
     if out:
         remove_leftovers([own for path in paths if path for own in (path, beside(path), receipt_path(path))])
         write_tables(applied.tables, applied.files, out, sources, force)
     return applied
+
+
+def _collected(outcomes: Mapping[int, Outcome], names: Sequence[str], paths: Sequence[Path | None]) -> Applied:
+    failed = {place: found for place, found in sorted(outcomes.items()) if isinstance(found, Failure)}
+    return Applied(
+        wells_told_apart([found for _, found in sorted(outcomes.items()) if isinstance(found, FileResult)]),
+        {names[place]: _with_stale(failure.cause, paths[place]) for place, failure in failed.items()},
+        all(failure.is_bad_input for failure in failed.values()),
+    )
 
 
 def _names(sources: Sequence[Source]) -> list[str]:

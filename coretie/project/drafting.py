@@ -50,14 +50,7 @@ class _ToDo(str):
 def write_draft(folder: Path, given: Sequence[Path]) -> Drafted:
     if (path := folder / "project.toml").exists():
         raise InputError(f"{path} exists already, and is left as it is. Choose another folder", code="would-overwrite")
-    for entry in given:
-        if not entry.exists():
-            raise InputError(f"{entry}: there is no such file or folder", code="no-file", given=str(entry))
-    paths = [file for entry in given for file in (sorted(entry.rglob("*")) if entry.is_dir() else [entry])]
-    paths = [file for file in dict.fromkeys(paths) if file.is_file() and not file.name.startswith((".", "~$"))]
-    if odd := [legible(str(file)) for file in paths if legible(str(file)) != str(file)]:
-        raise InputError(f"{odd[0]}: a project cannot hold a name that is not UTF-8; rename it", code="bad-file-name")
-    files = [found for file in paths for found in look_at_sheets(file)]
+    files = [found for file in _files_among(given) for found in look_at_sheets(file)]
     if not any(found.what != "other" for found in files):
         raise InputError(
             "none of these files is logs, core or a lab table: " + "; ".join(found.cause for found in files[:5]),
@@ -68,6 +61,17 @@ def write_draft(folder: Path, given: Sequence[Path]) -> Drafted:
     write_whole(path, "\n".join([*lines, ""]).encode("utf-8"))
     to_do = [f"line {number}: {line.what}" for number, line in enumerate(lines, 1) if isinstance(line, _ToDo)]
     return Drafted(path, to_do, [draft.told(found) for found in files])
+
+
+def _files_among(given: Sequence[Path]) -> list[Path]:
+    for entry in given:
+        if not entry.exists():
+            raise InputError(f"{entry}: there is no such file or folder", code="no-file", given=str(entry))
+    paths = [file for entry in given for file in (sorted(entry.rglob("*")) if entry.is_dir() else [entry])]
+    paths = [file for file in dict.fromkeys(paths) if file.is_file() and not file.name.startswith((".", "~$"))]
+    if odd := [legible(str(file)) for file in paths if legible(str(file)) != str(file)]:
+        raise InputError(f"{odd[0]}: a project cannot hold a name that is not UTF-8; rename it", code="bad-file-name")
+    return paths
 
 
 def _value(value: object) -> str:

@@ -101,8 +101,7 @@ def _is_log_in_any_unit(dataset: Dataset, roles: Collection[str]) -> bool:
 def _tell_what_it_is(found: Found, is_log: bool, is_indexed: bool) -> None:
     has, path = found.roles.keys(), found.path
     kinds = [kind for kind, sets in LAB_KINDS.items() if any(set(needed.split()) <= has for needed in sets)]
-    is_path = has <= {"well", "depth", "tvd", "tvdss"} and "depth" in has and bool({"tvd", "tvdss"} & has)
-    if is_path or ({"inc", "azi", "depth"} <= has and not is_indexed and not _TOOL_READINGS & has):
+    if _is_survey(set(has), is_indexed):
         found.what = "survey"
     elif is_log or ({"depth", "gr"} <= has and "k" not in has):
         found.what = "logs"
@@ -114,6 +113,11 @@ def _tell_what_it_is(found: Found, is_log: bool, is_indexed: bool) -> None:
         found.what = "tops"
     elif find_kind("pressure-gradient").model("two-fluids").target in has:
         found.cause = f"{path.name}: for formation pressures, add a calibration of the kind pressure-gradient"
+
+
+def _is_survey(has: set[str], is_indexed: bool) -> bool:
+    is_path = has <= {"well", "depth", "tvd", "tvdss"} and "depth" in has and bool({"tvd", "tvdss"} & has)
+    return is_path or ({"inc", "azi", "depth"} <= has and not is_indexed and not _TOOL_READINGS & has)
 
 
 def _note_open_columns(found: Found, columns: Columns) -> None:
