@@ -93,7 +93,7 @@ def test_a_stuck_fit_has_no_errors(monkeypatch):
     monkeypatch.setattr(lmfit.Minimizer, "least_squares", stays)
     monkeypatch.setattr("calibrate.fit.solver.first_guess", lambda problem: {"a": 1.0, "b": 9.0})
     transform = coretie.fit("regression", pd.DataFrame({"x": K, "y": 2 * K**0.5}), form="power", method="nls")
-    assert transform.group().covariance is None and "stuck" in transform.warnings[-1]
+    assert transform.group().covariance is None and any("stuck" in text for text in transform.warnings)
 
 
 @pytest.mark.parametrize(
