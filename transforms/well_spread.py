@@ -31,6 +31,15 @@ class WellSpread:
     def is_stated(self) -> bool:
         return math.isnan(self.dof)
 
+    @property
+    def offsets(self) -> list[float]:
+        return [float(well["mean"] * trust(self.deviation, well["stderr"])) for well in self.wells]
+
+    @property
+    def lift(self) -> float:
+        """How many times the offsets raise the samples' arithmetic mean, if they are in decades."""
+        return float(np.average(10 ** np.array(self.offsets), weights=[well["n"] for well in self.wells]))
+
 
 def trust(deviation: Array, stderr: Array) -> Array:
     """The share of a well's mean residual that is taken as its offset; 0 for a well of which nothing is known."""

@@ -1,6 +1,6 @@
 """Estimates how much wells differ from a fit, as a random offset for each, and what that does to its errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,23 @@ class WellMeans:
     def of(cls, labels: Vector, residuals: Vector) -> "WellMeans":
         names, well = np.unique(labels.astype(str), return_inverse=True)
         return cls(names.tolist(), well, residuals)
+
+    def beyond_limits(self, side: Vector, least_scatter: float = 0) -> "WellMeans":
+        """Where `side` is −1 or 1, the truth lies below or above the residual. It is put where its well expects it."""
+        from scipy.special import log_ndtr
+
+        if not side.any():
+            return self
+        filled, unseen = self, 0.0
+        for _ in range(100):
+            seen = float(np.mean(filled.within**2))
+            scatter, centre = max(np.sqrt(seen + unseen), least_scatter, 1e-12), filled.means[self.well]
+            z = side * (centre - self.residuals) / scatter
+            hazard = np.exp(-(z**2) / 2 - log_ndtr(z)) / np.sqrt(2 * np.pi)
+            unseen = float(np.mean(abs(side) * (1 - hazard * (hazard + z)))) * scatter**2
+            filled = replace(self, residuals=np.where(side, centre + side * scatter * hazard, self.residuals))
+        # Expected values scatter less than the true ones do.
+        return replace(self, residuals=filled.means[self.well] + filled.within * np.sqrt(1 + unseen / max(seen, 1e-24)))
 
     @property
     def counts(self) -> Vector:

@@ -16,7 +16,7 @@ from calibrate.fit.scores import beyond_limits, target_error
 from calibrate.fit.second_minimum import second_minimum
 from calibrate.fit.solver import Problem, Solution, confined_covariance
 from calibrate.fit.standard_errors import StandardErrors, with_interval
-from calibrate.fit.widening import Widening
+from calibrate.fit.widening import Widening, for_a_new_well
 from calibrate.prepare.samples import Samples
 from transforms.arrays import Values, Vector, distinct, plain
 from transforms.notes import SERIOUS, Notes, warning
@@ -75,11 +75,16 @@ class GroupFit:
         Samples beyond a limit count only with `in_target`, and are fitted only by the method that is made for them.
         """
         scoring = replace(self.problem, values={**self.problem.values, **(scored_on or {})})
+        wells = self.samples.labels["well"].astype(str)
 
         def errors_of(train: Vector, test: Vector) -> tuple[Vector, Vector]:
             train = self._fittable(train)
             solution = self._solve(train, self.plugs[train], start)
             fitted = self._group(solution, solution.covariance, len(train) - len(self.problem.free))
+            if not np.isin(wells[test], wells[train]).any():
+                fitted = for_a_new_well(
+                    fitted, self.recipe, self.samples.take(train), self.problem.take(train), solution
+                )
             held = scoring.take(test)
             band = bands(self.model, fitted, held.values, 0.8)
             limits = held.values["censored"], held.values["above"]

@@ -8,10 +8,12 @@ import numpy as np
 
 from calibrate.fit import dependence
 from calibrate.fit.between_wells import WellMeans, kept_along_depth, kept_by_plugs, well_spread
-from calibrate.fit.solver import FitError
+from calibrate.fit.recipe import Recipe
+from calibrate.fit.solver import FitError, Problem, Solution
 from calibrate.fit.standard_errors import StandardErrors, with_reach
+from calibrate.prepare.samples import Samples
 from transforms.arrays import Vector, plain
-from transforms.notes import option, warning
+from transforms.notes import option, serious, setting, warning
 from transforms.record import Group
 from transforms.uncertainty.bands import reach
 from transforms.well_spread import LEAST_WELLS, WellSpread
@@ -23,7 +25,7 @@ class Widening:
     def __init__(self, errors: StandardErrors) -> None:
         self.errors, self.recipe, self.solution, self.problem = errors, errors.recipe, errors.solution, errors.problem
         self.model = self.recipe.model
-        self.wells = WellMeans.of(errors.samples.labels["well"], self.solution.residuals)
+        self.wells = _well_means(errors.samples, self.solution)
         self.along = errors.along
         if self.along and len(self.wells.names) >= LEAST_WELLS:
             self.along = (self.along[0], self.wells.along_depth(self.solution.design, self.along[0]))
@@ -33,7 +35,8 @@ class Widening:
         if group.covariance is None or self.recipe.dependence == "curve":
             return group
         details, stored = self.errors.details, np.array(group.covariance)
-        spread = self._spread(group)
+        spread = self._spread()
+        self._check_wells(spread)
         drawn = self._along_depth() or (stored, group.dof, self.errors.clusters)
         covariance, dof, clusters = drawn
         if spread and spread.covariance is not None:
@@ -48,23 +51,35 @@ class Widening:
         details["within_wells"] = {"covariance": covariance.tolist(), "dof": dof}
         return self._with_intervals(replace(group, covariance=stored.tolist()), plain(details))
 
-    def _spread(self, group: Group) -> WellSpread | None:
+    def _spread(self) -> WellSpread | None:
         if len(self.wells.names) < LEAST_WELLS and self.recipe.well_deviation is None:
             return None
-        design = self.model.jacobian(self.problem.values, self.solution.params, self.model.names)
-        design = design * [estimate.status == "fitted" for estimate in group.params.values()]
+        return _spread(self.recipe, self.problem, self.solution, self.wells, self._kept())
+
+    def _kept(self) -> Vector:
         if self.along:
-            kept = kept_along_depth(self.wells, *self.along)
-        else:
-            kept = kept_by_plugs(self.wells, self.errors.clusters)
-        pulls = None
-        if self.solution.penalty is not None:
-            pulls = np.zeros(design.T.shape)
-            pulls[np.isin(self.model.names, self.problem.free)] = self.solution.pulls
-        spread = well_spread(self.wells, design, kept, self.recipe.well_deviation, pulls)
-        if spread and not (self.recipe.widens or spread.is_stated):
-            return replace(spread, covariance=None)
-        return spread
+            return kept_along_depth(self.wells, *self.along)
+        return kept_by_plugs(self.wells, self.errors.clusters)
+
+    def _check_wells(self, spread: WellSpread | None) -> None:
+        """Says when the wells lie further apart than the deviation in use allows, be it a stated one or none."""
+        from scipy.special import chdtrc
+
+        wells, notes = self.wells, self.errors.notes
+        if len(wells.names) < 2 or (spread and not spread.is_stated) or wells.counts.min() < 3:
+            return
+        variances = (spread.deviation**2 if spread else 0) + np.mean(wells.within**2) / wells.counts + 1e-24
+        apart = wells.means - np.average(wells.means, weights=1 / variances)
+        if chdtrc(len(wells.names) - 1, np.sum(apart**2 / variances)) > 0.001:
+            return
+        seen = float(np.std(wells.means, ddof=1))
+        if spread:
+            text = f"the stated deviation between wells is {spread.deviation:g}, but these wells show about {seen:.2g}"
+            notes.append(serious("well-deviation-too-small", text, stated=spread.deviation, seen=seen))
+        elif np.ptp(wells.means) > np.std(wells.within):
+            text = f"the wells' mean residuals lie {np.ptp(wells.means):.2g} apart, more than the scatter within them. "
+            text += "The errors leave that out; state a deviation between wells with "
+            notes.append(warning("wells-differ", text, setting("well_deviation"), seen=seen))
 
     def _along_depth(self) -> tuple[Vector, float, Vector] | None:
         """Of plugs that were taken as independent and are not: the covariance, its dof and its clusters."""
@@ -96,3 +111,33 @@ class Widening:
                 stderr = float(np.sqrt(group.covariance[place][place]))
                 params[name] = with_reach(self.model, name, replace(estimate, stderr=stderr), widths[place])
         return replace(group, params=params)
+
+
+def _well_means(samples: Samples, solution: Solution) -> WellMeans:
+    side = np.where(samples.above, 1, -samples.censored.astype(int))
+    return WellMeans.of(samples.labels["well"], solution.residuals).beyond_limits(side)
+
+
+def _spread(recipe: Recipe, problem: Problem, solution: Solution, wells: WellMeans, kept: Vector) -> WellSpread | None:
+    model = recipe.model
+    design = model.jacobian(problem.values, solution.params, model.names)
+    design = design * [solution.status(name, problem.fixed) == "fitted" for name in model.names]
+    pulls = None
+    if solution.penalty is not None:
+        pulls = np.zeros(design.T.shape)
+        pulls[np.isin(model.names, problem.free)] = solution.pulls
+    spread = well_spread(wells, design, kept, recipe.well_deviation, pulls)
+    if spread and not (recipe.widens or spread.is_stated):
+        return replace(spread, covariance=None)
+    return spread
+
+
+def for_a_new_well(group: Group, recipe: Recipe, samples: Samples, problem: Problem, solution: Solution) -> Group:
+    """The fit to one fold, with the band that it would have in a well that it has not seen."""
+    wells = _well_means(samples, solution)
+    if len(wells.names) < LEAST_WELLS and recipe.well_deviation is None:
+        return group
+    plugs = np.unique(samples.plugs.astype(str), return_inverse=True)[1]
+    kept = kept_by_plugs(wells, plugs if recipe.dependence == "plug" else np.arange(len(samples)))
+    spread = _spread(recipe, problem, solution, wells, kept)
+    return replace(group, details={"wells": vars(spread)}) if spread else group

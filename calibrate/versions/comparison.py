@@ -260,6 +260,6 @@ def _each_option(options: Mapping[str, Any]) -> dict[str, Any]:
             found |= {name: str(item) for name, item in value.items()}
         elif key == "fix":
             found |= {f"fixed {name}": str(item) for name, item in value.items()}
-        elif key != "unlisted":
+        elif key not in ("unlisted", "widens"):  # which follow from the samples
             found[key] = value
     return found

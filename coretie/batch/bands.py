@@ -55,4 +55,4 @@ def note_what_the_bands_hold(curves: Curves, steps: list[Step]) -> None:
 
 def lacks_well_spread(transform: Transform) -> bool:
     is_fitted = transform.method != "defined" and transform.declaration.can(natures.SCORE)
-    return is_fitted and not all(group.wells for group in transform.groups.values())
+    return is_fitted and transform.by != "well" and not all(group.wells for group in transform.groups.values())

@@ -195,6 +195,8 @@ class Curves:
             return
         pieces: list[Piece] = [f"these settings had no part in any curve or summary: {listing(unused, 30)}"]
         unexplained = set(unused.values())
+        if "well_deviation" in unexplained:
+            pieces.append(". well_deviation is a setting of the fit")
         for curve, missing in sorted(self.lacking.items(), key=lambda entry: len(entry[1].to_supply)):
             if unexplained & missing.at_hand:
                 unexplained -= missing.at_hand

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coretie.samples.conversion import Reading
 from coretie.samples.core_logs import placed_on
 from coretie.samples.dataset import Dataset
 from coretie.samples.identity import best_match
@@ -21,6 +22,7 @@ Points = dict[str, tuple[Vector, Vector]]  # for each role, log depths [m] and v
 class Measured:
     core: Points
     tests: list[tuple[float, float, float]]  # top, base and permeability
+    k_limits: Vector  # a row for each plug beyond one: its log depth, the limit, and −1 for below it or 1 for above
 
 
 def _companions(dataset: Dataset, prefix: str, well: str) -> Iterator[tuple[Dataset, str]]:
@@ -46,8 +48,15 @@ def depth_index(dataset: Dataset) -> tuple[str, Vector]:
     return dataset.index or ("depth", dataset.depth)
 
 
+def _limits(reading: Reading, depth: Vector, rows: Vector) -> Vector:
+    is_above = np.zeros(len(reading.limits), dtype=bool) if reading.column.above is None else reading.column.above
+    found = np.column_stack([depth, reading.limits[rows], np.where(is_above[rows], 1, -1)])
+    return found[found[:, 1] > 0]
+
+
 def measured_in(dataset: Dataset, well: str) -> Measured:
     core: Points = {}
+    k_limits = np.empty((0, 3))
     for plugs, own in _companions(dataset, "core", well):
         if not plugs.source.shifts and not plugs.source.match:
             text = f"{plugs.table.name}: its plugs are compared at their own depths, unshifted"
@@ -60,6 +69,8 @@ def measured_in(dataset: Dataset, well: str) -> Measured:
             except InputError as error:
                 dataset.notes.add(warning("not-compared", f"core {name} is not shown: ", error))
                 continue
+            if name == "k":
+                k_limits = np.vstack([k_limits, _limits(columns.reading(name), depth, rows)])
             before = core.get(name, (np.empty(0), np.empty(0)))
             core[name] = (np.append(before[0], found[0]), np.append(before[1], found[1]))
     if (oil := core.pop("so", None)) and np.isfinite(bo := dataset.settings.value("bo")):
@@ -70,4 +81,4 @@ def measured_in(dataset: Dataset, well: str) -> Measured:
         tests += np.column_stack([table.depth, table.columns.numbers("base"), table.columns.numbers("k")])[
             rows
         ].tolist()
-    return Measured(core, tests)
+    return Measured(core, tests, k_limits)

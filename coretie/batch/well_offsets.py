@@ -1,7 +1,10 @@
 """Each well's own mean residual, for the transforms that are to use it: as fitted, or else from the well's plugs."""
 
+import re
+
 import numpy as np
 
+from calibrate.fit.between_wells import WellMeans
 from calibrate.prepare.log_tie import log_at
 from coretie.batch.measured import depth_index, measured_in
 from coretie.digits import number
@@ -9,7 +12,7 @@ from coretie.samples.plan import Plan
 from transforms.arrays import Vector
 from transforms.chain.evaluation import Evaluation
 from transforms.chain.steps import Step
-from transforms.notes import assumption, option, setting, warning
+from transforms.notes import Piece, assumption, option, setting, warning
 from transforms.record import Transform
 from transforms.well_spread import WellSpread, trust
 
@@ -41,28 +44,40 @@ def _of_well(plan: Plan, well: str, transform: Transform, asking: Steps) -> Vect
             continue
         if fitted := next((own for own in spread.wells if own["well"] and identity.is_called(own["well"])), None):
             found[:, place] = fitted["mean"], fitted["stderr"]
-        elif len(own := residuals[0][residuals[1] == place]):
-            found[:, place] = own.mean(), _error_of_mean(own, spread)
+        elif (own := residuals[:, residuals[1] == place]).size and not own[2].all():
+            filled = WellMeans([well], np.zeros(own.shape[1], int), own[0]).beyond_limits(own[2], spread.within)
+            found[:, place] = filled.means[0], _error_of_mean(filled.residuals, spread, np.mean(own[2] == 0))
         else:
             continue
-        offset = number(float(found[0, place] * trust(spread.deviation, found[1, place])), 2, True)
+        offset = number(round(float(found[0, place] * trust(spread.deviation, found[1, place])), 6) + 0, 2, True)
         offsets.append(f"{offset} in {name}" if transform.by else offset)
     label, ref = well or "this well", transform.ref
     if offsets:
-        text = f"{label} has its own offset in {ref}: {', '.join(offsets)}"
+        text = f"{label} has its own offset in {ref}: {', '.join(offsets)} ({transform.model.scale})"
         plan.notes.add(assumption("well-offset", text, well=well, ref=ref))
     else:
-        text = f"{label} was not in the fit of {ref}, so it gets no offset; for permeability, give its plugs with "
-        plan.notes.add(warning("no-well-offset", text, option("core", "FILE"), well=well, ref=ref))
+        pieces: list[Piece] = [
+            f"{label} was not in the fit of {ref}, so it gets no offset. Add its samples to that fit"
+        ]
+        if _takes_plugs(transform):
+            pieces += [", or give its plugs with ", option("core", "FILE")]
+        plan.notes.add(warning("no-well-offset", *pieces, well=well, ref=ref))
     return found
 
 
-def _plug_residuals(plan: Plan, well: str, transform: Transform, asking: Steps) -> tuple[Vector, Vector]:
-    """Down the well: each plug's residual in decades, and its group."""
-    model, dataset = transform.model, plan.dataset
-    is_permeability = model.target == "k" and model.y.log and not model.y.compute
-    if not is_permeability or "k" not in (core := measured_in(dataset, well).core):
-        return np.empty(0), np.empty(0)
+def _takes_plugs(transform: Transform) -> bool:
+    """Plugs as they were measured would undo a correction of K."""
+    model = transform.model
+    corrections = [step.facts["correction"] for step in transform.steps if step.code == "corrected"]
+    is_corrected = any(re.match(r"(k|klinkenberg)\b", text) for text in corrections)
+    return model.target == "k" and model.y.log and not model.y.compute and not is_corrected
+
+
+def _plug_residuals(plan: Plan, well: str, transform: Transform, asking: Steps) -> Vector:
+    """Down the well: each plug's residual in decades, its group, and on which side of a limit it lies, if any."""
+    dataset = plan.dataset
+    if not _takes_plugs(transform) or "k" not in (measured := measured_in(dataset, well)).core:
+        return np.empty((3, 0))
     predicted, groups = np.full((2, len(plan.pieces)), np.nan)
     for owner, segment in plan.segments:
         step = next((own for own in asking.get(segment.zone, ()) if own.transform is transform), None)
@@ -71,16 +86,17 @@ def _plug_residuals(plan: Plan, well: str, transform: Transform, asking: Steps) 
             factors = np.array([group.factor for group in transform.groups.values()])
             codes = best.codes(step, transform)[:, 0]
             predicted[segment.rows], groups[segment.rows] = best.column(step) / factors[codes], codes
-    order, rows = np.argsort(core["k"][0]), dataset.wells[well]
-    depth, logged = core["k"][0][order], depth_index(dataset)[1][rows]
+    plugs = np.vstack([np.column_stack([*measured.core["k"], np.zeros(len(measured.core["k"][0]))]), measured.k_limits])
+    depth, k, side = plugs[np.argsort(plugs[:, 0])].T
+    logged = depth_index(dataset)[1][rows := dataset.wells[well]]
     with np.errstate(all="ignore"):
-        residuals = np.log10(core["k"][1][order]) - log_at(depth, logged, np.log10(predicted[rows]))
-    is_known = np.isfinite(residuals)
-    return residuals[is_known], np.round(log_at(depth, logged, groups[rows]), 9)[is_known]
+        residuals = np.log10(k) - log_at(depth, logged, np.log10(predicted[rows]))
+    found = np.array([residuals, np.round(log_at(depth, logged, groups[rows]), 9), side])
+    return found[:, np.isfinite(residuals)]
 
 
-def _error_of_mean(residuals: Vector, spread: WellSpread) -> float:
+def _error_of_mean(residuals: Vector, spread: WellSpread, share_measured: float) -> float:
     """Neighbours that are alike count for fewer, and a few plugs cannot show less scatter than the fit's."""
     own = residuals - residuals.mean()
     lag_one = np.clip(own[1:] @ own[:-1] / max(own @ own, 1e-300), 0, 0.9)
-    return float(max(own.std(), spread.within) * np.sqrt((1 + lag_one) / (1 - lag_one) / len(own)))
+    return float(max(own.std(), spread.within) * np.sqrt((1 + lag_one) / (1 - lag_one) / (len(own) * share_measured)))

@@ -14,7 +14,6 @@ from transforms.arrays import number as as_float
 from transforms.errors import counted, listing
 from transforms.kinds import natures
 from transforms.record import ALL, Estimate, Transform
-from transforms.well_spread import trust
 
 if TYPE_CHECKING:
     from coretie.operations.ranking import Ranked
@@ -219,8 +218,7 @@ def _wells(transform: Transform) -> Grid:
     for name, group in transform.groups.items():
         if not (spread := group.wells) or len(spread.wells) < 2:
             continue
-        for well in spread.wells:
-            offset = float(well["mean"] * trust(spread.deviation, well["stderr"]))
+        for well, offset in zip(spread.wells, spread.offsets, strict=True):
             numbers = (str(well["n"]), plus_minus(well["mean"], well["stderr"]), number(offset, 2, True))
             rows.append((name if transform.by else "", well["well"], *numbers))
     header = (transform.by or "", "Well", "n", "Mean residual", "Own offset")
@@ -242,7 +240,8 @@ def _details(transform: Transform) -> Iterator[Block]:
             lines.append(("Fluids", f"the pressures{where} support {fluids['supported']}{labels}"))
         if spread := group.wells:
             origin = "as stated" if spread.is_stated else f"from {counted(len(spread.wells), 'well')}"
-            text = f"deviation {number(spread.deviation, 2)}{where}, {origin}; within a well {number(spread.within, 2)}"
+            text = f"deviation {number(spread.deviation, 2)} {transform.model.scale}{where}, {origin}; "
+            text += f"within a well {number(spread.within, 2)}"
             lines.append(("Between wells", text))
         if ratio := group.details.get("mean_ratio"):
             action = "and are scaled to it" if group.factor != 1 else "(a fit that preserves the mean corrects that)"

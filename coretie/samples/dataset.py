@@ -18,7 +18,7 @@ from coretie.samples.source import ANY_WELL, Source, companion
 from coretie.samples.survey import Surveys, check_pace
 from coretie.samples.tops import Tops
 from coretie.samples.well import Well
-from coretie.samples.well_names import filled_down, one_spelling, well_key
+from coretie.samples.well_names import doubts_about_blanks, filled_down, one_spelling, well_key
 from transforms import units
 from transforms.arrays import Vector, relabelled, texts
 from transforms.errors import InputError
@@ -48,6 +48,8 @@ class Dataset:
             return texts(stated or self.table.well, len(self.table))
         if self.like:
             return self.spelt_as(labels, self.like.well_labels, well_key)
+        if not self.table.is_partial:
+            self.columns.note(*doubts_about_blanks(labels[self.is_data], self.table.lines[self.is_data]))
         return one_spelling(labels if self.table.is_partial else filled_down(labels), self.notes)
 
     @cached_property

@@ -1,11 +1,12 @@
 """Matches the spellings of a well's name. A sidetrack's letters are part of it, so it never matches its parent."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from transforms.arrays import Vector, distinct, relabelled
-from transforms.notes import Notes, assumption
+from transforms.notes import Note, Notes, assumption, serious
 
 _PREFIXES = ("no", "well")
 
@@ -52,3 +53,16 @@ def one_spelling(labels: Vector, notes: Notes) -> Vector:
 def filled_down(labels: Vector) -> Vector:
     """A sheet often names a well or a core run once, on its first row."""
     return labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(labels)), 0))]
+
+
+def doubts_about_blanks(labels: Vector, lines: Vector) -> Iterator[Note]:
+    """Where a well is named on every row, a run of blanks at its end may as well be of another."""
+    if (labels != "").all():
+        return
+    wells = filled_down(labels)
+    for run in np.split(np.arange(len(labels)), np.flatnonzero(wells[1:] != wells[:-1]) + 1):
+        named = np.flatnonzero(labels[run] != "")
+        if len(named) > 2 and np.ptp(named) < 1.5 * len(named) and len(blank := run[named[-1] + 1 :]) > 2:
+            well, line = wells[run[0]], int(lines[blank[0]])
+            text = f"{len(blank)} rows from line {line} on name no well, and are taken as {well}'s. Name them"
+            yield serious("well-not-named", text, well=well, line=line, rows=len(blank))

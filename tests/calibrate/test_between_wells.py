@@ -111,3 +111,55 @@ def test_plugs_that_correlate_keep_their_standard_errors_and_get_wider_intervals
     assert slope.stderr == pytest.approx(stats.linregress(frame.phi, np.log10(frame.k)).stderr)
     assert (slope.low, slope.high) == pytest.approx((honest.low, honest.high))
     assert slope.high - slope.low > 1.4 * 2 * 1.96 * slope.stderr and not refit_differences(usual)
+
+
+def codes(result):
+    return {note.code for note in result.notes}
+
+
+def test_plugs_below_detection_count_in_an_offset(k):
+    log_k = 1.4 + 0.3 * stats.norm.ppf((np.random.default_rng(0).permutation(60) + 0.5) / 60)
+    core = pd.DataFrame({"depth (m)": DEPTH[:60], "k": [f"{10**own:.4g}" if own > 1.5 else "<31.6" for own in log_k]})
+    source = coretie.Source(log("New"), core=core, settings=FIELD | {"well_offset": "own"})
+    assert ranges(coretie.apply(source, k), "New")["best"] == pytest.approx(1.43, abs=0.06)
+
+
+def test_and_in_the_deviation():
+    frame = plugs(OFFSETS)
+    censored = frame.assign(k=[f"{own:.5g}" if own > 30 else "<30" for own in frame.k])
+    whole, part = (coretie.fit("perm-porosity", own, method="censored").group().wells for own in (frame, censored))
+    assert np.std(np.subtract(part.offsets, whole.offsets)) < 0.06  # the two fits' levels differ
+    assert part.within == pytest.approx(whole.within, rel=0.1)
+
+
+def test_plugs_do_not_undo_a_correction():
+    halved = coretie.fit("perm-porosity", plugs(OFFSETS), correct="k = k / 2")
+    core = pd.DataFrame({"depth (m)": DEPTH[:20], "k": 100.0})
+    result = coretie.apply(coretie.Source(log("New"), core=core, settings=FIELD | {"well_offset": "own"}), halved)
+    assert ranges(result, "New")["best"] == pytest.approx(1.7, abs=0.05) and "no-well-offset" in codes(result)
+
+
+def test_a_preserved_mean_does_not_count_the_wells_twice():
+    fit = coretie.fit("perm-porosity", plugs(OFFSETS, scatter=0.01), preserve_mean=True)
+    found = ranges(coretie.apply(log("W0"), fit, settings=FIELD | {"well_offset": "own"}), "W0")
+    assert fit.group().factor > 1.15 and found["best"] == pytest.approx(1.5, abs=0.01)
+
+
+def test_wells_that_lie_further_apart_than_allowed_for():
+    assert "wells-differ" in codes(coretie.fit("perm-porosity", plugs([-0.5, 0.5])))
+    assert "wells-differ" not in codes(coretie.fit("perm-porosity", plugs([0, 0])))
+    for stated, is_doubted in ((0.05, True), (0.3, False)):
+        fit = coretie.fit("perm-porosity", plugs(OFFSETS), settings={"well_deviation": stated})
+        assert ("well-deviation-too-small" in codes(fit)) == is_doubted
+
+
+def test_the_held_out_band_is_that_of_a_new_well():
+    fit = coretie.fit("perm-porosity", plugs([-0.6, -0.25, 0, 0.25, 0.6], scatter=0.15))
+    assert fit.group().details["validation"]["inside_80"] == pytest.approx(0.75, abs=0.1)
+
+
+@pytest.mark.parametrize(("blank", "is_doubted"), [(slice(40, 79), True), (slice(5, 9), False), (slice(1, 39), False)])
+def test_rows_that_name_no_well(blank, is_doubted):
+    frame = plugs(OFFSETS)
+    frame.loc[blank, "well"] = ""
+    assert ("well-not-named" in codes(coretie.fit("perm-porosity", frame))) == is_doubted

@@ -157,6 +157,8 @@ class Evaluation:
         factors = np.array([[group.factor if scatter is None else group.factor_with_scatter] for group in groups])
         if scatter is None or (factors != 1).any():
             result = result * self._by_row(factors, codes)
+        if scatter is None and offset is not None and model.target == "k":
+            result = result / self._lift(step, transform, codes)
         result = out_of_equation(transform, result, needs)
         for absent in map(np.isnan, (*values.values(), *params.values())):
             result = np.where(absent, np.nan, result) if absent.any() else result
@@ -195,6 +197,13 @@ class Evaluation:
             own, level = (self._by_row(values, codes) for values in drawn)
             offset = offset + deviation * ((1 - share) ** 0.5 * own + (1 - share) * level)
         return offset
+
+    def _lift(self, step: Step, transform: Transform, codes: Vector) -> Array:
+        """The part of a factor that preserves K's mean which is due to wells, for a well that has its own offset."""
+        if not step.well_means or (known := step.well_means()) is None:
+            return 1.0
+        lifts = [[group.wells.lift if group.wells and group.factor != 1 else 1] for group in transform.groups.values()]
+        return np.where(np.isnan(known[0, codes, self.rows[:, None]]), 1, self._by_row(np.array(lifts), codes))
 
     def _parameter(self, step: Step, transform: Transform, values: Array, codes: Vector) -> Array:
         name, groups, departures = step.name, transform.groups.values(), []
