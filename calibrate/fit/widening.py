@@ -25,7 +25,7 @@ class Widening:
     def __init__(self, errors: StandardErrors) -> None:
         self.errors, self.recipe, self.solution, self.problem = errors, errors.recipe, errors.solution, errors.problem
         self.model = self.recipe.model
-        self.wells = _well_means(errors.samples, self.solution)
+        self.wells = _well_means(errors.samples, self.problem, self.solution)
         self.along = errors.along
         if self.along and len(self.wells.names) >= LEAST_WELLS:
             self.along = (self.along[0], self.wells.along_depth(self.solution.design, self.along[0]))
@@ -113,9 +113,9 @@ class Widening:
         return replace(group, params=params)
 
 
-def _well_means(samples: Samples, solution: Solution) -> WellMeans:
+def _well_means(samples: Samples, problem: Problem, solution: Solution) -> WellMeans:
     side = np.where(samples.above, 1, -samples.censored.astype(int))
-    return WellMeans.of(samples.labels["well"], solution.residuals).beyond_limits(side)
+    return WellMeans.of(samples.labels["well"], problem.residuals(solution.params)).beyond_limits(side)
 
 
 def _spread(recipe: Recipe, problem: Problem, solution: Solution, wells: WellMeans, kept: Vector) -> WellSpread | None:
@@ -134,7 +134,7 @@ def _spread(recipe: Recipe, problem: Problem, solution: Solution, wells: WellMea
 
 def for_a_new_well(group: Group, recipe: Recipe, samples: Samples, problem: Problem, solution: Solution) -> Group:
     """The fit to one fold, with the band that it would have in a well that it has not seen."""
-    wells = _well_means(samples, solution)
+    wells = _well_means(samples, problem, solution)
     if len(wells.names) < LEAST_WELLS and recipe.well_deviation is None:
         return group
     plugs = np.unique(samples.plugs.astype(str), return_inverse=True)[1]

@@ -65,6 +65,7 @@ def stream(
             del plan, curves
             gc.collect()  # a plan refers to itself, so its arrays would wait for the collector
             progress((part.part + 1) / count)
+        overview.notes.add(*below_free_water(list(zones.values()), overview.below_level))
 
     def all_notes() -> list[Note]:
         overview.note_ranges()
@@ -77,7 +78,7 @@ def stream(
     write_parts(model, computed(), path, provenance)
     wells = list(dict.fromkeys(well for well, _ in overview.segments))
     results = [zones[key] for key in dict.fromkeys([*order, *zones]) if key in zones]
-    overview.notes.add(*below_free_water(results, overview.below_level))
+
     return FileResult(
         table.name,
         wells,

@@ -169,7 +169,7 @@ def test_dask_gives_the_local_output_also_when_a_worker_is_killed(cli, cluster, 
     make_wells(24, 1500)
     cli("apply w*.csv --out local --jobs 1", FLAGS)
     cli("apply w*.csv --out whole --scheduler", address, FLAGS)
-    assert outputs("whole") == outputs("local") and len(outputs("local")) == 50
+    assert outputs("whole") == outputs("local") and len(outputs("local")) == 51
 
     command = [sys.executable, root / "cli.py", *f"apply w*.csv --out hit --scheduler {address} {FLAGS}".split()]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as run:
