@@ -84,7 +84,8 @@ class Gathered:
         # A few may be equal by chance.
         if twice <= max(2, len(rows) / 20):
             return []
-        text = f"{twice} samples stand in more than one file. Counted twice, they make the errors too small"
+        harm = "weigh twice in the fit" if self.samples.has_repeated_plugs else "make the errors too small"
+        text = f"{twice} samples stand in more than one file. Counted twice, they {harm}"
         return [serious("pooled-twice", text, rows=twice)]
 
     def _tension(self, transform: Transform) -> float:

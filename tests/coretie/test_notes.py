@@ -102,9 +102,9 @@ def test_strict_fails_on_a_serious_note_only(cli, write):
 
 def test_notes_hold_the_warnings_with_the_serious_first(cli, write):
     found = cli.json("fit perm-porosity", write("a.csv", CORE.replace(" (mD)", "")), write("b.csv", CORE))
-    assert [note["level"] for note in found["notes"]] == ["serious", "assumption"]
+    assert [note["level"] for note in found["notes"]] == ["serious", "warning", "assumption"]
     assert sorted(note["text"] for note in found["notes"]) == sorted(found["warnings"])
-    assert found["notes"][1]["facts"].items() >= {"file": "a.csv", "column": "k", "unit": "mD"}.items()
+    assert found["notes"][2]["facts"].items() >= {"file": "a.csv", "column": "k", "unit": "mD"}.items()
 
 
 def test_each_front_end_words_a_remedy_in_its_own_terms(cli, write):
