@@ -26,7 +26,7 @@ BETWEEN = 0.5  # the deviation between wells that differ, as a share of the scat
 def in_wells(gathered: Gathered, between: float, random: np.random.Generator) -> Gathered:
     """The same samples from several wells, each with an offset on the scale of the fit."""
     samples, model = gathered.samples, gathered.model
-    if samples.from_logs:
+    if samples.from_logs or "depth" in samples.values:  # neighbours stay together
         well = np.arange(len(samples)) * WELLS // len(samples)
     elif any(samples.plugs):
         well = np.unique(samples.plugs.astype(str), return_inverse=True)[1] % WELLS
