@@ -25,3 +25,8 @@ def test_intervals_and_ranges_hold_the_truth_as_often_as_they_say(shares):
 def test_the_further_kinds_together():
     held = [found for name in further_scenarios.SCENARIOS for seed in range(10) for found in trial(name, seed).values()]
     assert sum(held) / len(held) == pytest.approx(0.9, abs=0.06)
+
+
+def test_intervals_hold_in_wells_that_differ():
+    held = [trial(name, seed, between=1.0) for name in ("claws", "land", "m-trend") for seed in range(50)]
+    assert pd.DataFrame(held).mean().mean() == pytest.approx(0.9, abs=0.06)
