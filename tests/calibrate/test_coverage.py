@@ -15,6 +15,7 @@ def shares():
     return pd.DataFrame({name: pd.DataFrame(trial(name, seed, 100) for seed in range(TRIALS)).mean() for name in names})
 
 
+@pytest.mark.slow
 def test_intervals_and_ranges_hold_the_truth_as_often_as_they_say(shares):
     intervals, zones = shares.drop("zone").mean(), shares.loc["zone"].dropna()
     assert intervals.min() > 0.9 - 3 * (0.09 / TRIALS) ** 0.5, intervals
@@ -22,6 +23,7 @@ def test_intervals_and_ranges_hold_the_truth_as_often_as_they_say(shares):
     assert (intervals.mean(), zones.mean()) == (pytest.approx(0.9, abs=0.03), pytest.approx(0.8, abs=0.04))
 
 
+@pytest.mark.slow
 def test_the_further_kinds_together():
     held = [found for name in further_scenarios.SCENARIOS for seed in range(10) for found in trial(name, seed).values()]
     assert sum(held) / len(held) == pytest.approx(0.9, abs=0.06)

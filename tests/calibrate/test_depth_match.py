@@ -30,6 +30,7 @@ def test_known_shifts_are_found():
     assert max(abs(run.shift - shift) for shift, run in found if run.accepted) < 0.2
 
 
+@pytest.mark.slow
 def test_unrelated_logs_are_seldom_accepted():
     random = np.random.default_rng(1)
     runs = [matched(random, 0, related=False) for _ in range(150)]
@@ -37,6 +38,7 @@ def test_unrelated_logs_are_seldom_accepted():
     assert all(run.shift == 0 and run.reason for run in runs if not run.accepted)
 
 
+@pytest.mark.slow
 def test_white_noise_is_seldom_accepted():
     random, plugs = np.random.default_rng(2), np.arange(1040, 1058, 0.3)
     labels = np.full(len(plugs), "1", dtype=object)

@@ -44,6 +44,7 @@ def both_ways(text, monkeypatch):
     return not isinstance(fast, str) and las.regular_cells(*las_header.split_sections(text)) is not None
 
 
+@pytest.mark.slow
 def test_every_public_text_file(data, monkeypatch):
     paths = [path for path in sorted(data.rglob("*")) if path.suffix.lower() in (".las", ".csv", ".txt", ".tsv")]
     fast = [path.name for path in paths if both_ways(decode(path.read_bytes())[0], monkeypatch)]

@@ -75,6 +75,7 @@ def status(command):
         return main(command.split())
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(path=st.sampled_from(AWKWARD), edits=EDITS)
 def test_mutated_text_files(path, edits):

@@ -141,6 +141,7 @@ def test_volve_pickett(volve):
     assert 1.6 < transform.group().values["m"] < 1.9
 
 
+@pytest.mark.slow
 def test_all_families_are_ranked_on_hugoton(data):
     kinds = ["leverett-j", "foil", "brooks-corey", "lambda", "johnson", "guthrie", "thomeer", "skelt-harrison"]
     settings = {"fluids": "mercury-air", "pc_max": "3500psia", "drho": 0.3}
@@ -152,6 +153,7 @@ def test_all_families_are_ranked_on_hugoton(data):
     assert {entry["n"] for entry in ranked.candidates if entry["rmse"]} == {3010}
 
 
+@pytest.mark.slow
 def test_two_pore_systems_fit_hugotons_bimodal_plugs_better(data):
     one, two = (
         coretie.fit("thomeer", data / "hugoton/mercury_injection.xlsx", by="plug", form=form)
